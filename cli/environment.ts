@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { Failure } from '../lib/failure';
+import { LOOPBACK } from '../lib/http/send';
 import { decodeText } from '../lib/text/encoding';
 
 /** An Adobe I/O Runtime namespace, or anything that speaks its API. */
@@ -30,7 +31,8 @@ export async function readEnvironment(): Promise<Environment> {
 }
 
 export function isLoopback(address: string): boolean {
-  return /^(https?:\/\/)?(localhost|127(\.\d+){3}|\[::1\])([:/]|$)/i.test(address);
+  const url = address.includes('://') ? address : `https://${address}`;
+  return URL.canParse(url) && LOOPBACK.test(new URL(url).hostname);
 }
 
 function chooseWorkspace(workspace: Workspace | undefined, variables: NodeJS.ProcessEnv): Workspace | undefined {

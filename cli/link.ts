@@ -3,12 +3,12 @@ import openwhisk from 'openwhisk';
 import type { ActionResult } from '../lib/action';
 import { Failure } from '../lib/failure';
 import { requireSecureUrl } from '../lib/http/send';
+import { PACKAGE } from '../lib/package-name';
 import { homeDirectory } from '../local/paths';
 import { otherRuntimeIsUp } from '../local/runtime/presence';
 import { startRuntime, type Runtime, type RuntimeOptions } from '../local/runtime/runtime';
 import { isLoopback, type Environment, type Workspace } from './environment';
 
-const PACKAGE = 'aem-identity';
 const ATTEMPTS = 3;
 
 /** The way to the actions, wherever they run. */

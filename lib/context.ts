@@ -7,11 +7,12 @@ import { Failure } from './failure';
 import { retryDelayMs } from './http/retry';
 import { requireSecureUrl } from './http/send';
 import { parseCredentials } from './ims/credentials';
+import { PACKAGE } from './package-name';
 import type { Spec } from './plan/spec';
 import { readSettings, type Settings } from './settings';
 import { Store } from './storage/store';
 
-export const PACKAGE = 'aem-identity';
+export { PACKAGE };
 
 const QUEUE_ATTEMPTS = 5;
 

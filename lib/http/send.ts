@@ -18,7 +18,7 @@ export interface HttpAnswer {
 }
 
 const MAX_ANSWER_MEGABYTES = 64;
-const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
+export const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 
 // Idle connections are dropped before Apache's default of 5 s, so a request seldom meets one that is closing.
 const KEPT = { keepAlive: true, timeout: 4000 };
