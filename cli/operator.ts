@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { userInfo } from 'node:os';
 import type { Asked } from '../lib/control/ask';
-import { canonicalParts } from '../lib/control/scope-list';
+import { lazyCanonicalParts } from '../lib/control/scope-list';
 import type { StartParams } from '../lib/control/start';
 import type { RunSummary, RunView } from '../lib/control/view';
 import { Failure } from '../lib/failure';
+import type { IdSet } from '../lib/lists/id-set';
 import { LIST_NAMES, type ListName } from '../lib/plan/spec';
 import type { RequestKind } from '../lib/run/request';
 import type { Link } from './link';
@@ -14,8 +15,8 @@ const MAX_REVIVALS = 3;
 
 export interface PlanOptions extends Partial<Omit<StartParams, 'uploaded'>> {
   idp: string;
-  /** Lists of any length, which are uploaded in parts. */
-  lists?: Partial<Record<ListName, string[]>>;
+  /** Lists of any length, which are uploaded in parts. A set is good for one plan. */
+  lists?: Partial<Record<ListName, string[] | IdSet>>;
 }
 
 /** What an operator can do to runs. All of it goes through the actions. */
@@ -37,7 +38,7 @@ export class Operator {
     for (const name of LIST_NAMES) {
       if (!lists[name]) continue;
       const parts: string[] = (uploaded[name] = []);
-      for (const ids of await canonicalParts(lists[name], idsAt)) {
+      for (const ids of await lazyCanonicalParts(lists[name], idsAt)) {
         parts.push((await this.control<{ part: string }>('upload', { requestId, ids })).part);
       }
     }

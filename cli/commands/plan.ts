@@ -1,7 +1,9 @@
+import { setFlagsFromString } from 'node:v8';
 import { Flags } from '@oclif/core';
 import type { RunView } from '../../lib/control/view';
 import { isFailure } from '../../lib/failure';
-import { readList } from '../../lib/lists/read-list';
+import type { IdSet } from '../../lib/lists/id-set';
+import { collectList, readList } from '../../lib/lists/read-list';
 import { OperatorCommand, shortfallOf } from '../operator-command';
 import { MAX_RATE_FLAG } from '../request-command';
 
@@ -41,6 +43,8 @@ export default class Plan extends OperatorCommand {
   async run(): Promise<RunView> {
     const { flags } = await this.parse(Plan);
     const { idp, limit, timestamps, group, exclude } = flags;
+    // With memory to spare, V8 lets its heap quadruple between collections, and a long list makes much garbage.
+    setFlagsFromString('--heap-growing-percent=25');
     const listed = {
       users: await this.read(flags['users-from'], 'user'),
       groups: await this.read(flags['groups-from'], 'group'),
@@ -55,7 +59,7 @@ export default class Plan extends OperatorCommand {
         exclude: listed.exclude ? undefined : exclude,
         lists: {
           users: listed.users,
-          groups: listed.groups?.concat(group ?? []),
+          groups: listed.groups && [...listed.groups, ...(group ?? [])],
           exclude: listed.exclude?.concat(exclude ?? []),
         },
         includeAdministrators: flags['include-administrators'],
@@ -69,11 +73,11 @@ export default class Plan extends OperatorCommand {
     });
   }
 
-  private async read(path: string | undefined, kind: 'user' | 'group'): Promise<string[] | undefined> {
+  private async read(path: string | undefined, kind: 'user' | 'group'): Promise<IdSet | undefined> {
     if (path === undefined) return undefined;
-    const { ids, notes } = await readList(path, kind);
+    const { set, notes } = await collectList(path, kind);
     notes.forEach((note) => this.tell(note));
-    return ids;
+    return set;
   }
 
   /** A list of exclusions may name users, groups or both. */

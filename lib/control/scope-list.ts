@@ -1,39 +1,47 @@
 import { MAX_ITEMS } from '../aem/protocol';
+import { IdSet } from '../lists/id-set';
 
 /** Keeps a part within Runtime's 1 MB of parameters, whatever the script its IDs are in. */
 const MAX_PART_BYTES = 500_000;
+
+type IdsAt = (paths: string[]) => Promise<(string | null)[]>;
 
 /**
  * A list in its one canonical form: paths replaced by the IDs that AEM has there, without duplicates, sorted, in parts
  * that fit a request. A path where AEM has nothing stays, and the plan reports it as unknown.
  */
-export async function canonicalParts(
-  entries: string[],
-  idsAt: (paths: string[]) => Promise<(string | null)[]>,
-): Promise<string[][]> {
-  const ids = entries.filter((entry) => !entry.startsWith('/'));
-  for (const paths of inParts(entries.filter((entry) => entry.startsWith('/')))) {
-    const found = await idsAt(paths);
-    paths.forEach((path, index) => ids.push(found[index] ?? path));
-  }
-  ids.sort((a, b) => {
-    const [left, right] = [a.toLowerCase(), b.toLowerCase()];
-    return left < right ? -1 : Number(left > right);
-  });
-  return inParts(ids.filter((id, index) => id.toLowerCase() !== ids[index - 1]?.toLowerCase()));
+export async function canonicalParts(entries: string[], idsAt: IdsAt): Promise<string[][]> {
+  return [...(await lazyCanonicalParts(entries, idsAt))];
 }
 
-function inParts(entries: string[]): string[][] {
-  const parts: string[][] = [];
+/** As `canonicalParts`, with one part unpacked at a time. It uses a set up, so that a list is not held twice. */
+export async function lazyCanonicalParts(entries: string[] | IdSet, idsAt: IdsAt): Promise<Iterable<string[]>> {
+  if (entries instanceof IdSet && !entries.find(isPath)) return inParts(entries.sorted());
+  const ids = new IdSet();
+  for (const entry of entries) if (!isPath(entry)) ids.add(entry);
+  for (const part of inParts(entries)) {
+    const paths = part.filter(isPath);
+    const found = paths.length > 0 ? await idsAt(paths) : [];
+    paths.forEach((path, index) => ids.add(found[index] ?? path));
+  }
+  if (entries instanceof IdSet) entries.clear();
+  return inParts(ids.sorted());
+}
+
+function isPath(entry: string): boolean {
+  return entry.startsWith('/');
+}
+
+function* inParts(entries: Iterable<string>): Generator<string[]> {
+  let part: string[] = [];
   let bytes = 0;
   for (const entry of entries) {
-    let part = parts.at(-1);
-    if (!part || part.length === MAX_ITEMS || bytes > MAX_PART_BYTES) {
-      parts.push((part = []));
-      bytes = 0;
-    }
     part.push(entry);
     bytes += Buffer.byteLength(JSON.stringify(entry));
+    if (part.length === MAX_ITEMS || bytes > MAX_PART_BYTES) {
+      yield part;
+      [part, bytes] = [[], 0];
+    }
   }
-  return parts;
+  if (part.length > 0) yield part;
 }

@@ -1,9 +1,9 @@
+import { IdSet } from './id-set';
 import { LIMITS, listFailure, tooLarge } from './list';
 
 /** Gathers a list's IDs in order, once each, and the notes on how they were read. */
 export class IdCollector {
-  readonly ids: string[] = [];
-  private readonly seen = new Set<string>();
+  readonly set = new IdSet();
   private readonly remarks: string[] = [];
   private readonly tallies = new Map<string, number>();
 
@@ -16,16 +16,12 @@ export class IdCollector {
           `${position}; correct it, and look for a stray quote.`,
       );
     }
-    // A substring would keep the whole chunk that it was cut from in memory.
-    const copy = Buffer.from(id).toString();
-    const key = copy.toLowerCase();
-    if (this.seen.has(key)) {
-      this.tally('Duplicates dropped');
-      return;
-    }
-    if (this.ids.length === LIMITS.ids) throw tooLarge(`${LIMITS.ids.toLocaleString('en')} IDs`);
-    this.seen.add(key === copy ? copy : key);
-    this.ids.push(copy);
+    if (!this.set.add(id)) this.tally('Duplicates dropped');
+    if (this.set.size > LIMITS.ids) throw tooLarge(`${LIMITS.ids.toLocaleString('en')} IDs`);
+  }
+
+  get ids(): string[] {
+    return [...this.set];
   }
 
   note(remark: string): void {

@@ -25,17 +25,23 @@ const MARKUP_START = /^\s*(?:<(?:!doctype|\?xml|html)|\{\\rtf|%PDF-)/i;
  * assumed. A list that names nobody is a usage failure, like every other problem with the file.
  */
 export async function readList(file: string, kind: ListKind): Promise<{ ids: string[]; notes: string[] }> {
+  const { ids, notes } = await collectList(file, kind);
+  return { ids, notes };
+}
+
+/** As `readList`, but leaves the IDs packed. */
+export async function collectList(file: string, kind: ListKind): Promise<IdCollector> {
   const list = new IdCollector();
   try {
     await collectFile(file, kind, list);
-    if (list.ids.length === 0) {
+    if (list.set.size === 0) {
       throw listFailure('empty', `names no ${kind}s, and an empty list never means everyone; add at least one ID.`);
     }
   } catch (error) {
     const failure = isFailure(error) ? error : describeReadError(error);
     throw new Failure('usage', failure.code, `${file} ${failure.message}`, { cause: error });
   }
-  return { ids: list.ids, notes: list.notes };
+  return list;
 }
 
 async function collectFile(file: string, kind: ListKind, list: IdCollector): Promise<void> {
@@ -82,11 +88,11 @@ function noteEncoding(encoding: Encoding, list: IdCollector): void {
   }
 
   // These pairs are what UTF-8's accented letters look like in Windows-1252.
-  const garbled = list.ids.find((id) => /[ÃÄÅ][\u00a0-\u00bf]/.test(id));
+  const garbled = list.set.find((id) => /[ÃÄÅ][\u00a0-\u00bf]/.test(id));
   if (garbled) {
     throw listFailure('ambiguous', `mixes UTF-8 with another encoding (see "${garbled}"); save all of it as UTF-8.`);
   }
-  const example = list.ids.find((id) => /[^ -~]/.test(id));
+  const example = list.set.find((id) => /[^ -~]/.test(id));
   const advice = example ? `; if "${example}" is misspelled, save it as UTF-8` : '';
   list.note(`Read as Windows-1252 because it is not UTF-8${advice}.`);
 }
