@@ -1,35 +1,14 @@
 import type { Outcome, WriteRoute } from '../aem/protocol';
 import { encode } from '../storage/codec';
 import type { RunStore } from '../storage/run-store';
+import { createIndex, readIndex, writeIndex, type Chunk, type Index } from './plan-index';
 import type { ListName, Spec } from './spec';
 import { PACKINGS, type Rows, type Table } from './tables';
 
+export type { Chunk };
+
 /** Below State's limit of 1 MB a value. */
 const MAX_CHUNK_BYTES = 900_000;
-
-export interface Chunk {
-  blob: string;
-  rows: number;
-  bytes: number;
-  /** Users: whether any of them held a name when planned. */
-  named?: boolean;
-  /** Memberships: the first chunk that could list one of this chunk's rows too. */
-  overlapsFrom?: number;
-}
-
-/** The outcomes of one batch, by row, where they depart from the plan. */
-interface Amendment {
-  route: WriteRoute;
-  chunk: number;
-  blob: string;
-}
-
-interface Index extends Record<Table, Chunk[]> {
-  spec: Spec;
-  /** The principals that the accepted gains stand for. */
-  acceptedPrincipals: string[];
-  amendments: Amendment[];
-}
 
 /** A run's plan and journal: every identity's prior state, and each departure that AEM has reported since. */
 export class Plan {
@@ -43,17 +22,16 @@ export class Plan {
 
   /** Stores an empty plan and returns its name. */
   static create(records: RunStore, spec: Spec): Promise<string> {
-    const index: Index = { spec, acceptedPrincipals: [], groups: [], users: [], memberships: [], amendments: [] };
-    return records.putBlob(index);
+    return createIndex(records, spec);
   }
 
   static async open(records: RunStore, name: string): Promise<Plan> {
-    return new Plan(records, await records.blob<Index>(name), name);
+    return new Plan(records, await readIndex(records, name), name);
   }
 
   /** Stores what was added, and returns the name for the next checkpoint. */
   async save(): Promise<string> {
-    return this.changed ? this.records.putBlob(this.index) : this.name;
+    return this.changed ? writeIndex(this.records, this.index) : this.name;
   }
 
   get spec(): Spec {
