@@ -1,4 +1,5 @@
 import Joi from 'joi';
+import { isFlag, isText, isTexts, listOf, objectOf, optional, schemaOf } from './rows';
 
 /** The version of the bundle's HTTP API that this code speaks. */
 export const PROTOCOL = 1;
@@ -123,35 +124,31 @@ const text = Joi.string().allow('');
 const count = Joi.number().integer().min(0).required();
 const flag = Joi.boolean().required();
 
-/** A page has tens of thousands of these entries, and a schema for each would cost as much as Oak takes to find them. */
-const listOf = (isEntry: (entry: unknown) => boolean): Joi.Schema =>
-  Joi.any().custom((value: unknown, helpers) =>
-    Array.isArray(value) && value.every(isEntry) ? value : helpers.error('any.invalid'),
-  );
+const texts = listOf(isText);
 
-const texts = listOf((entry) => typeof entry === 'string');
+const isMembership = objectOf<Membership>({ group: isText, user: isText, held: isFlag });
 
-const memberships = listOf((entry) => {
-  const { group, user, held } = (entry ?? {}) as Partial<Record<keyof Membership, unknown>>;
-  return typeof group === 'string' && typeof user === 'string' && typeof held === 'boolean';
+const isState = objectOf<ExternalState>({
+  externalId: optional(isText),
+  names: optional(isTexts),
+  lastSynced: optional(isText),
+  lastDynamicSync: optional(isText),
 });
 
-const state = Joi.object({ externalId: text, names: texts, lastSynced: text, lastDynamicSync: text });
-
-const pageOf = <T>(item: Joi.Schema): Joi.ObjectSchema<Page<T>> =>
-  Joi.object<Page<T>>({ items: Joi.array().items(item).required(), next: text });
-
-const user = Joi.object({
-  id: text.required(),
-  exclusion: text,
-  state: state.required(),
-  hasPassword: Joi.boolean(),
-  groups: texts.required(),
-  principals: texts.required(),
-  ineffective: texts,
-  surplus: texts,
-  readable: texts,
+const isUser = objectOf<UserFacts>({
+  id: isText,
+  exclusion: optional(isText),
+  state: isState,
+  hasPassword: optional(isFlag),
+  groups: isTexts,
+  principals: isTexts,
+  ineffective: optional(isTexts),
+  surplus: optional(isTexts),
+  readable: optional(isTexts),
 });
+
+const pageOf = <T>(items: Joi.Schema): Joi.ObjectSchema<Page<T>> =>
+  Joi.object<Page<T>>({ items: items.required(), next: text });
 
 const group = Joi.object({
   id: text.required(),
@@ -172,12 +169,12 @@ export const ANSWERS = {
     result: Joi.any(),
     error: Joi.object({ code: text.required(), message: text.required() }),
   }).xor('result', 'error'),
-  userPage: pageOf<UserFacts>(user),
-  groupPage: pageOf<GroupFacts>(group),
-  users: pageOf<UserFacts | null>(user.allow(null)),
-  groups: pageOf<GroupFacts | null>(group.allow(null)),
-  ids: pageOf<string | null>(text.allow(null)),
-  members: Joi.object<MemberPage>({ items: memberships.required(), done: count, next: text }),
+  userPage: pageOf<UserFacts>(listOf(isUser)),
+  groupPage: pageOf<GroupFacts>(Joi.array().items(group)),
+  users: pageOf<UserFacts | null>(listOf((row) => row === null || isUser(row))),
+  groups: pageOf<GroupFacts | null>(Joi.array().items(group.allow(null))),
+  ids: pageOf<string | null>(listOf((row) => row === null || isText(row))),
+  members: Joi.object<MemberPage>({ items: listOf(isMembership).required(), done: count, next: text }),
   ledger: Joi.object<{ owner?: string }>({ owner: text }),
   preflight: Joi.object<Preflight>({
     missingRights: texts.required(),
@@ -198,7 +195,7 @@ export const ANSWERS = {
     changed: count,
     doubtful: flag,
     outcomes: Joi.array()
-      .items(Joi.object({ index: count, code: text.required(), detail: text, found: state, groups: texts }))
+      .items(Joi.object({ index: count, code: text.required(), detail: text, found: schemaOf(isState), groups: texts }))
       .required(),
   }),
 };
