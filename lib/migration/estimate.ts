@@ -6,7 +6,7 @@ import { stateBytesPerMs } from '../run/pacing';
 import type { Settings } from '../settings';
 
 /** Applying and cutting over take about this many times as long as planning (docs/performance.md). */
-const WORK_PER_PLANNING = 3;
+const WORK_PER_PLANNING = 5;
 /** Step 2 and two validations read the users; step 3 reads the memberships. */
 const READS: Record<Table, number> = { groups: 1, users: 3, memberships: 1 };
 /** A checkpoint, the reads that go with it, and a page of findings now and then. */

@@ -1,11 +1,22 @@
 import type { Membership } from '../aem/protocol';
 import type { Plan } from '../plan/plan';
+import { narrowsUsers } from '../plan/spec';
 import { task } from '../run/agenda';
+import type { Phase } from '../run/phase';
 import { conversionOf, hasOutcome, membershipKey, migratedGroups } from './journal';
 import { writing } from './writing';
 
+/**
+ * Chosen users lie scattered over a large group's member nodes, and Oak indexes each node that it rewrites anew. That
+ * time is spent in the commit, where the bundle cannot stop, and earlier batches in small groups give no warning of it.
+ */
+const MOST_SCATTERED_REMOVALS = 1_000;
+
 /** Step 3. A membership that turns out not to be stored was revoked, and its name is withdrawn before going on. */
-export const removeMembers = writing({
+export const removeMembers: Phase = (work) =>
+  removeBatch(narrowsUsers(work.plan.spec) ? { ...work, size: Math.min(work.size, MOST_SCATTERED_REMOVALS) } : work);
+
+const removeBatch = writing({
   route: 'remove-members',
   counts: 'membershipsRemoved',
   retries: ['group-refused', 'write-failed', 'unsafe-change'],

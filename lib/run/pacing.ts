@@ -34,6 +34,7 @@ const FIRST_BATCH = 1_000;
 const SMALLEST_BATCH = 50;
 /** Long enough to make the cost of an invocation small, short enough for a pause to feel prompt. */
 const TARGET_MS = 4_000;
+const TOLERATED_OVERRUN = 1.5;
 const SLOWDOWN = 3;
 const LONGEST_WAIT_MS = 120_000;
 /** Of a minute's State bandwidth, this much is spent steadily and this much at once. The rest is for `status`. */
@@ -45,9 +46,8 @@ export function startingPace(maxRate: number): Pace {
 }
 
 export function batchSize(pace: Pace, phase: PhaseName, limits: PaceLimits): number {
-  const learned = pace.learned?.phase === phase ? pace.learned.size : FIRST_BATCH;
   const allowed = pace.maxRate > 0 ? Math.ceil((pace.maxRate * TARGET_MS) / 2_000) : Infinity;
-  return Math.min(learned, allowed, limits.batchSize);
+  return Math.min(learnedSize(pace, phase), allowed, limits.batchSize);
 }
 
 /** Bytes a millisecond that a run may spend on State in the long run. */
@@ -62,7 +62,7 @@ export function adjustPace(pace: Pace, batch: Measurement, limits: PaceLimits, n
   const msPerItem = ms / items;
   const slow = best !== undefined && items > 0 && ms > TARGET_MS / 2 && msPerItem > SLOWDOWN * best;
   if (items > 0) {
-    const size = Math.round(Math.min(Math.max(TARGET_MS / msPerItem, SMALLEST_BATCH), limits.batchSize));
+    const size = nextSize(learnedSize(pace, phase), batch, limits);
     // The best time drifts up, so that a lasting change of speed ends up as the new normal.
     pace.learned = { phase, size, bestMsPerItem: Math.min(msPerItem, (best ?? Infinity) * 1.1) };
   }
@@ -79,4 +79,18 @@ export function adjustPace(pace: Pace, batch: Measurement, limits: PaceLimits, n
   if (longest.until > now)
     pace.wait = { ...longest, until: Math.round(Math.min(longest.until, now + LONGEST_WAIT_MS)) };
   else delete pace.wait;
+}
+
+function learnedSize({ learned }: Pace, phase: PhaseName): number {
+  return learned?.phase === phase ? learned.size : FIRST_BATCH;
+}
+
+/**
+ * A batch ends with its chunk, so one that shrinks a little leaves a remainder that costs a batch of its own. And the
+ * time of such a remainder is mostly fixed cost, which says nothing against the size.
+ */
+function nextSize(size: number, { items, ms }: Measurement, limits: PaceLimits): number {
+  const fitting = (TARGET_MS * items) / ms;
+  const holds = ms < TARGET_MS / 2 || size <= fitting * TOLERATED_OVERRUN;
+  return Math.round(Math.min(Math.max(fitting, holds ? size : SMALLEST_BATCH), limits.batchSize));
 }

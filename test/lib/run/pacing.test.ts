@@ -19,6 +19,15 @@ it('grows batches while AEM is quick, up to the limit, and shrinks them when it 
   expect(batchSize(pace, 'remove-members', LIMITS)).toBe(1_000);
 });
 
+it('keeps its size after a batch that took a little long, and after the short remainder of a chunk', () => {
+  const pace = startingPace(0);
+  const sizes = [batch(1_000, 500), batch(5_000, 4_500), batch(60, 400), batch(5_000, 8_000)].map((measured) => {
+    adjustPace(pace, measured, LIMITS, NOW);
+    return batchSize(pace, 'convert-users', LIMITS);
+  });
+  expect(sizes).toEqual([5_000, 5_000, 5_000, 2_500]);
+});
+
 it('backs off when AEM slows down, until the new speed has become normal', () => {
   const pace = startingPace(0);
   adjustPace(pace, batch(1_000, 1_000), LIMITS, NOW);
