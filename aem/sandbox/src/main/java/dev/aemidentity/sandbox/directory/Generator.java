@@ -11,6 +11,7 @@ import java.util.function.Consumer;
 import javax.jcr.RepositoryException;
 import org.apache.jackrabbit.api.JackrabbitSession;
 import org.apache.jackrabbit.api.security.user.Authorizable;
+import org.apache.jackrabbit.api.security.user.AuthorizableExistsException;
 import org.apache.jackrabbit.api.security.user.Group;
 import org.apache.jackrabbit.api.security.user.UserManager;
 
@@ -67,9 +68,7 @@ final class Generator {
     private void createUsers(List<String> ids) throws RepositoryException {
         int done = 0;
         for (String id : ids) {
-            if (users.getAuthorizable(id) == null) {
-                users.createUser(id, null);
-            }
+            createIfMissing(id);
             done++;
             if (done % USERS_PER_SAVE == 0) {
                 session.save();
@@ -79,6 +78,17 @@ final class Generator {
             }
         }
         session.save();
+    }
+
+    /** Oak looks the ID up before it creates anything, so asking first would do that twice. */
+    private void createIfMissing(String id) throws RepositoryException {
+        try {
+            users.createUser(id, null);
+        } catch (AuthorizableExistsException exists) {
+            if (users.getAuthorizable(id) == null) {
+                throw exists;
+            }
+        }
     }
 
     private void createGroups(Map<String, List<String>> members) throws RepositoryException {
