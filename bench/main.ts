@@ -9,7 +9,8 @@ import { runFloor, runGuideProcedure } from '../local/sandbox/comparison';
 import { changedLogins, recordLogins, type Logins } from '../local/sandbox/logins';
 import { startSandbox, type Sandbox } from '../local/sandbox/sandbox';
 import { startLatencyProxy, type LatencyProxy } from './latency-proxy';
-import { Ours } from './ours';
+import { OursApart } from './ours-apart';
+import type { Figures } from './ours-process';
 
 const GROUPS = 50;
 const USAGE = 'usage: npm run bench -- [--users N] [--latency MS] [--only-ours] [--no-rollback] [--json]';
@@ -95,38 +96,42 @@ async function timeComparison(name: string, options: Options, procedure: typeof 
 }
 
 async function timeOurs(options: Options, arena: Arena): Promise<object> {
-  const started = performance.now();
-  const ours = await Ours.start(arena.sandbox, arena.proxy.url);
+  const { sandbox, proxy } = arena;
+  const ours = new OursApart();
   try {
-    await ours.migrate();
-    const totalSeconds = (performance.now() - started) / 1000;
-    const stateBytesPerUser = ours.runtime.stats().stateBytes / options.users;
-    const [phaseSeconds, aemSeconds] = [await ours.phaseSeconds(), { ...arena.proxy.timings.byRoute }];
-    console.error(`ours: completed in ${totalSeconds.toFixed(1)} s; checking`);
+    const run = await ours.carryOut({ task: 'migrate', info: sandbox.info, aemUrl: proxy.url });
+    const aemSeconds = { ...proxy.timings.byRoute };
+    console.error(`ours: completed in ${run.seconds.toFixed(1)} s; checking`);
     await arena.judge('migrated');
-    const rollbackSeconds = options['no-rollback'] ? undefined : await timeRollback(ours, arena);
-    const { peakActionMegabytes } = ours.runtime.stats();
-    const longestRequestSeconds = arena.proxy.timings.longest;
+    const rollback = options['no-rollback'] ? undefined : await timeRollback(ours, arena);
+    const { peakActionMegabytes, peakCliMegabytes } = rollback ?? run;
     return {
-      totalSeconds,
-      rollbackSeconds,
-      stateBytesPerUser,
+      totalSeconds: run.seconds,
+      estimatedSeconds: run.estimatedSeconds,
+      rollbackSeconds: rollback?.seconds,
+      stateBytesPerUser: run.stateBytes / options.users,
       peakActionMegabytes,
-      longestRequestSeconds,
-      phaseSeconds,
+      peakCliMegabytes,
+      longestRequestSeconds: proxy.timings.longest,
+      phaseSeconds: run.phaseSeconds,
+      rollbackPhaseSeconds: rollback && addedSince(run.phaseSeconds, rollback.phaseSeconds),
       aemSeconds,
     };
   } finally {
-    await ours.runtime.stop();
+    await ours.stop();
   }
 }
 
-async function timeRollback(ours: Ours, arena: Arena): Promise<number> {
-  const started = performance.now();
-  await ours.rollBack();
-  const seconds = (performance.now() - started) / 1000;
+async function timeRollback(ours: OursApart, arena: Arena): Promise<Figures> {
+  const rollback = await ours.carryOut({ task: 'roll-back' });
+  console.error(`ours: rolled back in ${rollback.seconds.toFixed(1)} s; checking`);
   await arena.judge('restored');
-  return seconds;
+  return rollback;
+}
+
+function addedSince(before: Record<string, number>, after: Record<string, number>): Record<string, number> {
+  const added = Object.entries(after).map(([phase, seconds]) => [phase, seconds - (before[phase] ?? 0)] as const);
+  return Object.fromEntries(added.filter(([, seconds]) => seconds > 0));
 }
 
 async function main(): Promise<void> {

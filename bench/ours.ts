@@ -9,6 +9,9 @@ import type { Sandbox } from '../local/sandbox/sandbox';
 
 /** The product as an operator uses it: the built actions, cold, with default settings and State's limits on. */
 export class Ours {
+  /** What the plan said the rest of the run would take. */
+  estimatedSeconds?: number;
+
   private runId = '';
 
   private constructor(
@@ -17,14 +20,14 @@ export class Ours {
     private readonly idp: string,
   ) {}
 
-  static async start({ info }: Sandbox, aemUrl: string): Promise<Ours> {
+  static async start({ info }: Pick<Sandbox, 'info'>, aemUrl: string): Promise<Ours> {
     const runtime = await startEmbedded({ ...info.env, AEM_URL: aemUrl });
     return new Ours(runtime, new Operator(linkToEmbedded(runtime, info.env.AEM_IDENTITY_HOME)), info.idpName);
   }
 
   async migrate(): Promise<void> {
     ({ runId: this.runId } = await this.operator.plan({ idp: this.idp }));
-    await this.reach('planned');
+    this.estimatedSeconds = (await this.reach('planned')).estimate?.seconds;
     await this.operator.ask('apply', this.runId);
     await this.reach('awaiting-cutover');
     await this.operator.ask('cutover', this.runId);
@@ -51,11 +54,12 @@ export class Ours {
     }
   }
 
-  private async reach(status: RunView['status']): Promise<void> {
+  private async reach(status: RunView['status']): Promise<RunView> {
     const line = new ProgressLine();
     const run = await this.operator.follow(this.runId, (summary) => line.show(summary));
     line.clear();
     if (run.status !== status || run.stop)
       throw new Error(`The run is ${run.status}, not ${status}. ${run.stop?.message ?? ''}`);
+    return run;
   }
 }
