@@ -14,7 +14,7 @@ export async function canonicalParts(entries: string[], idsAt: IdsAt): Promise<s
   return [...(await lazyCanonicalParts(entries, idsAt))];
 }
 
-/** As `canonicalParts`, with one part unpacked at a time. It uses a set up, so that a list is not held twice. */
+/** As `canonicalParts`, with one part unpacked at a time. A set may be emptied, so that no list is held twice. */
 export async function lazyCanonicalParts(entries: string[] | IdSet, idsAt: IdsAt): Promise<Iterable<string[]>> {
   if (entries instanceof IdSet && !entries.find(isPath)) return inParts(entries.sorted());
   const ids = new IdSet();
