@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { Failure } from '../lib/failure';
-import { LOOPBACK } from '../lib/http/send';
+import { LOOPBACK, withScheme } from '../lib/http/send';
 import { decodeText } from '../lib/text/encoding';
 
 /** An Adobe I/O Runtime namespace, or anything that speaks its API. */
@@ -31,7 +31,7 @@ export async function readEnvironment(): Promise<Environment> {
 }
 
 export function isLoopback(address: string): boolean {
-  const url = address.includes('://') ? address : `https://${address}`;
+  const url = withScheme(address);
   return URL.canParse(url) && LOOPBACK.test(new URL(url).hostname);
 }
 

@@ -2,7 +2,7 @@ import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promi
 import openwhisk from 'openwhisk';
 import type { ActionResult } from '../lib/action';
 import { Failure } from '../lib/failure';
-import { requireSecureUrl } from '../lib/http/send';
+import { requireSecureUrl, withScheme } from '../lib/http/send';
 import { PACKAGE } from '../lib/package-name';
 import { homeDirectory } from '../local/paths';
 import { otherRuntimeIsUp } from '../local/runtime/presence';
@@ -64,7 +64,7 @@ export function linkToEmbedded(runtime: Runtime, home: string): Link {
 }
 
 function invoker({ apihost, namespace, apiKey }: Workspace): Link['invoke'] {
-  requireSecureUrl(apihost.includes('://') ? apihost : `https://${apihost}`);
+  requireSecureUrl(withScheme(apihost));
   if (isLoopback(apihost)) keepOffProxies();
   const { actions } = openwhisk({ apihost, namespace, api_key: apiKey });
   // Every operation can be repeated: a request carries its own ID.

@@ -60,6 +60,11 @@ export async function send(url: string, { method, headers, body, timeoutMs }: Ht
   }
 }
 
+/** Adobe gives some addresses as a bare host, which means HTTPS. */
+export function withScheme(address: string): string {
+  return address.includes('://') ? address : `https://${address}`;
+}
+
 /** Parses an address that credentials may be sent to: HTTPS, or plain HTTP to this machine. */
 export function requireSecureUrl(url: string): URL {
   const target = URL.canParse(url) ? new URL(url) : undefined;

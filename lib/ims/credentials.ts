@@ -1,6 +1,6 @@
 import { createPrivateKey } from 'node:crypto';
 import { Failure } from '../failure';
-import { requireSecureUrl } from '../http/send';
+import { requireSecureUrl, withScheme } from '../http/send';
 
 interface TechnicalAccount {
   /** Scheme and host of the token service, without a path. */
@@ -132,7 +132,7 @@ function fromConsoleWorkspace(document: unknown): Credentials {
 
 function imsOrigin(document: unknown): string {
   const endpoint = textAt(document, 'imsEndpoint')?.trim() ?? DEFAULT_IMS;
-  const url = endpoint.includes('://') ? endpoint : `https://${endpoint}`;
+  const url = withScheme(endpoint);
   if (!URL.canParse(url)) throw invalid('have an imsEndpoint that is neither a host nor a URL');
   return requireSecureUrl(url).origin;
 }
