@@ -1,3 +1,4 @@
+import { compileJavaPattern } from '../../vault/java-pattern';
 import { createFinding, type ScanFinding } from '../finding';
 import type { AcToolEntry } from './actool-file';
 
@@ -56,15 +57,8 @@ function managesTwin(group: AcToolEntry, groups: AcToolEntry[]): boolean {
 function coversTwin(javaPattern: string, group: string, idpNames: string[]): boolean {
   // Where the project does not spell out the IdP's name, a pattern about semicolons is taken at its word.
   if (idpNames.length === 0 && javaPattern.includes(';')) return true;
-  const source = javaPattern
-    .replace('(?i)', '')
-    .replace(/\\Q(.*?)\\E/g, (_, literal: string) => literal.replace(/\W/g, '\\$&'));
-  try {
-    const pattern = new RegExp(`^(?:${source})$`, javaPattern.includes('(?i)') ? 'i' : '');
-    return (idpNames.length > 0 ? idpNames : ['idp']).some((idpName) => pattern.test(`${group};${idpName}`));
-  } catch {
-    return false;
-  }
+  const pattern = compileJavaPattern(javaPattern);
+  return (idpNames.length > 0 ? idpNames : ['idp']).some((idpName) => pattern?.test(`${group};${idpName}`));
 }
 
 function setting(entry: AcToolEntry, name: string): string {
