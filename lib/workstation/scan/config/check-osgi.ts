@@ -1,8 +1,11 @@
 import { createFinding, type ScanFinding } from '../finding';
 import { checkAemPrincipals } from './check-aem-principals';
+import { checkIdpNames, samlIdpName } from './check-idp-names';
 import { checkMissingProviders, checkOidcSpelling, checkRealms } from './check-logins';
-import { isPlaceholder, selectEffective, type Component, type Environment, type OsgiConfig } from './osgi-config';
+import { isPlaceholder, selectEffective, type Environment, type OsgiConfig } from './osgi-config';
 import { listConfiguredProviders, type Provider } from './providers';
+
+export { samlIdpName };
 
 const PROTECTION_LEVELS = ['None', 'Warn', 'Protected'];
 export const CLOUD_ENVIRONMENTS = ['dev', 'stage', 'prod'];
@@ -114,28 +117,6 @@ function checkDepth(environment: Environment): ScanFinding[] {
   });
 }
 
-function checkIdpNames(environment: Environment): ScanFinding[] {
-  const samlNames = environment('saml').flatMap((saml) => samlIdpName(saml) ?? []);
-  const configured = listConfiguredProviders([...environment('oidc'), ...environment('ldap')]);
-  const providers = [...samlNames, ...configured.map(({ name }) => name)];
-  const moduleNames = environment('loginModule').flatMap((module) => module.value('idp.name') ?? []);
-  const compare = (component: Component, property: string, accepted: string[], expected: string[]) =>
-    environment(component).flatMap((config) => {
-      const name = config.value(property);
-      if (name === undefined || expected.length === 0 || mayInclude(accepted, name)) return [];
-      const message = `${property} is "${name}", but the IdP is configured as "${expected.join('" or "')}".`;
-      return createFinding('idp-name-mismatch', config.place(property), message);
-    });
-
-  // A login module may serve a provider that is registered in code, so it is wrong only if a known one lacks a module.
-  const unserved = providers.filter((name) => !mayInclude(moduleNames, name));
-  const migratable = samlNames.length > 0 ? samlNames : moduleNames;
-  return [
-    ...compare('loginModule', 'idp.name', providers, unserved),
-    ...compare('samlMigration', 'idpIdentifier', migratable, migratable),
-  ];
-}
-
 function checkListing(environment: Environment): ScanFinding[] {
   const creation = new RegExp(String.raw`^\s*create service user\s.*(?<![\w/-])${SERVICE_USER}(?![\w-])`, 'm');
   const creator = environment('repoinit').find((each) =>
@@ -146,10 +127,6 @@ function checkListing(environment: Environment): ScanFinding[] {
   if (!creator || mayInclude(listed, SERVICE_USER)) return [];
   const place = protections[0]?.place('systemPrincipalNames') ?? creator.place('scripts');
   return [createFinding('service-user-not-listed', place, `systemPrincipalNames lacks "${SERVICE_USER}".`)];
-}
-
-export function samlIdpName(saml: OsgiConfig): string | undefined {
-  return [saml.value('idpIdentifier'), saml.value('serviceProviderEntityId')].find(Boolean);
 }
 
 function mayBeDynamic(saml: OsgiConfig): boolean {
