@@ -48,6 +48,8 @@ export interface Index extends Entries {
   spec: Spec;
   /** The principals that the accepted gains stand for. */
   acceptedPrincipals: string[];
+  /** The blobs that list the exclusions of an operator that match nobody. */
+  unmatchedExclusions?: string[];
   /** The blobs that hold the earliest entries, oldest first, and how many of each kind they hold in all. */
   sealed: string[];
   sealedCounts: Record<keyof Entries, number>;
@@ -70,13 +72,14 @@ export async function readIndex(records: Blobs, name: string): Promise<Index> {
 
 /** Returns the name under which `readIndex` finds it. */
 export async function writeIndex(records: Blobs, index: Index): Promise<string> {
-  const { spec, acceptedPrincipals, sealed, sealedCounts } = index;
+  const { spec, acceptedPrincipals, unmatchedExclusions, sealed, sealedCounts } = index;
+  const head = { spec, acceptedPrincipals, unmatchedExclusions };
   const recent = byKind((kind) => index[kind].slice(sealedCounts[kind]));
   if (Object.values(recent).flat().length < ENTRIES_PER_SEAL) {
-    return records.putBlob({ spec, acceptedPrincipals, sealed, ...recent });
+    return records.putBlob({ ...head, sealed, ...recent });
   }
   const blob = await records.putBlob(recent);
-  return records.putBlob({ spec, acceptedPrincipals, sealed: [...sealed, blob], ...joined([]) });
+  return records.putBlob({ ...head, sealed: [...sealed, blob], ...joined([]) });
 }
 
 /** Earlier formats have no links. */

@@ -59,6 +59,15 @@ export class Plan {
     this.changed = true;
   }
 
+  get unmatchedExclusions(): readonly string[] {
+    return this.index.unmatchedExclusions ?? [];
+  }
+
+  recordUnmatchedExclusions(blob: string): void {
+    (this.index.unmatchedExclusions ??= []).push(blob);
+    this.changed = true;
+  }
+
   chunks(table: Table): readonly Chunk[] {
     return this.index[table];
   }

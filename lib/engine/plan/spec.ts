@@ -17,6 +17,8 @@ export interface Spec {
   policy: Policy;
   /** The blobs that hold each list of IDs. No list means no narrowing. */
   lists: Partial<Record<ListName, string[]>>;
+  /** How many of the first blobs of `lists.exclude` hold IDs that were named one by one, and not in a list. */
+  namedExclusionParts?: number;
   /** Whether an unknown group is a mistake that stops the plan, rather than a finding. */
   strictGroups: boolean;
   /** For a canary: planning ends after this many users who have something to change. */

@@ -136,7 +136,7 @@ export interface Task {
   oneChunk?: true;
   /** Set on the tasks of a hand-over. */
   handover?: HandoverOptions;
-  /** Checking exclusions: one of them has matched. */
+  /** Checking exclusions: an entry of the flag or the list that is being checked has matched. */
   hasMatch?: true;
   /** Planning users: how many are stored in a group that AEM's SAML handler manages. */
   managed?: number;

@@ -11,6 +11,7 @@ import { startingPace } from '../../engine/run/pacing';
 import { RunStore } from '../../engine/run/run-store';
 import type { Through } from '../../platform/settings/schedule';
 import type { Store } from '../../platform/storage/store';
+import { checkStoredExclusions } from './exclusion-limit';
 import { blobName, CALLER, id, ids, maxRate, pods } from './request-params';
 import { canonicalParts } from './scope-list';
 import { stallCutoff, summarise, type RunSummary } from './view';
@@ -18,8 +19,6 @@ import { isFailure } from '../../platform/failure';
 
 /** For this long, the same parameters without a `requestId` are taken for the aio CLI repeating itself. */
 const REPEAT_SECONDS = 20;
-/** Exclusions are held in memory by every planning batch. */
-const MAX_EXCLUSION_PARTS = 5;
 
 export interface StartParams extends Partial<Record<ListName, string[]>> {
   idp: string;
@@ -49,10 +48,10 @@ const startParams = Joi.object<StartParams>({
   users: ids,
   groups: ids,
   exclude: ids,
-  uploaded: Joi.object({ users: parts, groups: parts, exclude: parts.max(MAX_EXCLUSION_PARTS) }),
+  uploaded: Joi.object({ users: parts, groups: parts, exclude: parts }),
   limit: Joi.number().integer().min(1),
   acceptGains: Joi.array().items(id).single().max(1_000).default([]),
-  checkPaths: Joi.array().items(id.pattern(/^\//, 'absolute path')).single().max(20).default([]),
+  checkPaths: Joi.array().items(id.pattern(/^\//, 'a path that begins with /')).single().max(20).default([]),
   includeAdministrators: Joi.boolean().default(false),
   includeDisabled: Joi.boolean().default(false),
   includeExternalMembers: Joi.boolean().default(false),
@@ -62,8 +61,7 @@ const startParams = Joi.object<StartParams>({
   through: Joi.valid('plan', 'apply', 'cutover').default('plan'),
 })
   .oxor('users', 'uploaded.users')
-  .oxor('groups', 'uploaded.groups')
-  .oxor('exclude', 'uploaded.exclude');
+  .oxor('groups', 'uploaded.groups');
 
 type Started = RunSummary & { already: boolean };
 
@@ -94,12 +92,17 @@ async function start(context: Context, params: StartParams, startedBy: Spec['sta
   const records = new RunStore(context.store, runIdFor(params.requestId ?? (await requestIdFor(context, params))));
   const existing = await records.findLatest();
   if (!existing) {
-    const lists = { ...params.uploaded };
+    const { uploaded = {} } = params;
+    const lists = { ...uploaded };
     for (const name of LIST_NAMES) {
       const inline = params[name] && (await canonicalParts(params[name], (paths) => aem.idsAt(paths)));
       if (inline) lists[name] = await Promise.all(inline.map((part) => records.putBlob(part)));
     }
-    const plan = await Plan.create(records, { ...specFor(context, params, lists), startedBy });
+    // Exclusions may be given in both ways at once. Planning checks the named ones and the list separately.
+    const namedExclusionParts = params.exclude && lists.exclude?.length;
+    if (namedExclusionParts) lists.exclude = lists.exclude?.concat(uploaded.exclude ?? []);
+    await checkStoredExclusions(records, lists.exclude);
+    const plan = await Plan.create(records, { ...specFor(context, params, lists), namedExclusionParts, startedBy });
     const followUps = (['apply', 'cutover'] as const).slice(0, ['plan', 'apply', 'cutover'].indexOf(params.through));
     const tasks = AGENDAS.plan(lists.exclude !== undefined);
     const first = firstCheckpoint(records.runId, plan, followUps, startingPace(params.maxRate), tasks);

@@ -4,51 +4,64 @@ import { unknownAmong } from '../../platform/aem/unknown-ids';
 import { Failure } from '../../platform/failure';
 import { essenceOf, readingsOf } from '../../platform/text/resemblance';
 
-// An exclusion that misses its person gets that person migrated. But people leave, and an unattended run inherits its
-// exclusions with nobody there to correct them. So every miss is reported, and only an operator's plan is blocked.
+// A misspelt exclusion does not protect the user whom it means. But users are deleted, and an unattended run inherits
+// its exclusions with nobody there to correct them. So every unmatched exclusion is reported, and only an operator's
+// plan is blocked.
 
 const MOST_NAMED = 10;
 
-/** Reports each exclusion that matches nobody, and blocks the plan if none matches. */
+/** An exclusion that matches nobody, with the essences of the IDs that it may mean. */
+type Unmatched = [entry: string, essences: string[]];
+
+/** Reports each exclusion that matches nobody. Blocks the plan if no entry of `--exclude`, or of the list, matches. */
 export const checkExclusions: Phase = async (work) => {
-  const { run, task, plan, aem, size } = work;
+  const { task, plan, records, aem, size } = work;
+  const { policy, lists, namedExclusionParts = 0 } = plan.spec;
+  const isNamed = task.chunk < namedExclusionParts;
   const part = (await plan.listPart('exclude', task.chunk)) ?? [];
   const entries = part.slice(task.row, task.row + size);
-  const unknown = await unknownAmong(entries, aem, plan.spec.policy);
+  const unknown = await unknownAmong(entries, aem, policy);
   work.report(unknown.map((id) => ({ code: 'exclusion-unmatched', id })));
-  if (unknown.length < entries.length) task.hasMatch = true;
+  const done = moveOn(task, task.row + entries.length, part.length, lists.exclude?.length ?? 0);
+  if (plan.spec.startedBy !== 'operator') return { items: entries.length, done };
 
-  const done = moveOn(task, task.row + entries.length, part.length, plan.spec.lists.exclude?.length ?? 0);
-  if (done && !task.hasMatch && isAttended(work)) {
-    const named = unknown.slice(0, MOST_NAMED).map((entry) => JSON.stringify(entry));
-    const cause = `No exclusion matches a user or a group: AEM has no ${named.join(', ')}`;
-    const remedy = 'give one ID for each --exclude, or for each line of the list';
-    halt(run, task, { kind: 'usage', code: 'unknown-exclusion', message: `${cause}; ${remedy}.` });
+  if (unknown.length < entries.length) task.hasMatch = true;
+  if (unknown.length > 0) {
+    plan.recordUnmatchedExclusions(await records.putBlob(unknown.map((id): Unmatched => [id, readingsOf(id)])));
+  }
+  if (done || (isNamed && task.chunk === namedExclusionParts)) {
+    if (!task.hasMatch) blockForNoMatch(work, unknown, isNamed);
+    delete task.hasMatch;
   }
   return { items: entries.length, done };
 };
 
-/** Blocks the plan if one of these identities, which it would migrate, is what an unmatched exclusion nearly says. */
-export async function refuseNearMisses(work: Work, ids: string[]): Promise<void> {
-  const { plan, records, aem } = work;
-  const { lists, policy } = plan.spec;
-  if (!lists.exclude || !isAttended(work)) return;
+/** Blocks an operator's plan if one of these identities, which it would migrate, resembles an unmatched exclusion. */
+export async function refuseNearMisses({ plan, records }: Work, ids: string[]): Promise<void> {
+  if (plan.unmatchedExclusions.length === 0) return;
   const byEssence = new Map(ids.map((id) => [essenceOf(id), id]));
-  const meant = new Map<string, string>();
-  for (const part of lists.exclude) {
-    for (const entry of await records.blob<string[]>(part)) {
-      const [id] = readingsOf(entry).flatMap((essence) => byEssence.get(essence) ?? []);
-      if (id !== undefined) meant.set(entry, id);
+  const misses: string[] = [];
+  for (const blob of plan.unmatchedExclusions) {
+    for (const [entry, essences] of await records.blob<Unmatched[]>(blob)) {
+      const [id] = essences.flatMap((essence) => byEssence.get(essence) ?? []);
+      if (id !== undefined) misses.push(`${JSON.stringify(entry)} is not ${JSON.stringify(id)}`);
     }
   }
-  const misses = (await unknownAmong([...meant.keys()], aem, policy))
-    .slice(0, MOST_NAMED)
-    .map((entry) => `${JSON.stringify(entry)} is not ${JSON.stringify(meant.get(entry))}`);
   if (misses.length === 0) return;
-  const cause = `An exclusion matches nobody, and resembles someone who would be migrated: ${misses.join(', ')}`;
-  throw new Failure('usage', 'unknown-exclusion', `${cause}; spell it as AEM does, or leave it out.`);
+  const cause = `An exclusion matches nobody, and resembles someone who would be migrated: ${listSome(misses)}`;
+  throw new Failure('usage', 'unknown-exclusion', `${cause}; spell the ID as AEM does, or leave the entry out.`);
 }
 
-function isAttended({ plan }: Work): boolean {
-  return plan.spec.startedBy === 'operator';
+/** This does not throw, so that the findings of the batch are saved. */
+function blockForNoMatch({ run, task }: Work, unknown: string[], isNamed: boolean): void {
+  const [source, remedy] = isNamed
+    ? ['No value of --exclude', 'give one ID for each --exclude']
+    : ['No entry in the list of exclusions', 'give one ID on each line of the list'];
+  const named = listSome(unknown.map((entry) => JSON.stringify(entry)));
+  const message = `${source} matches a user or a group: AEM has no ${named}; ${remedy}.`;
+  halt(run, task, { kind: 'usage', code: 'unknown-exclusion', message });
+}
+
+function listSome(texts: string[]): string {
+  return `${texts.slice(0, MOST_NAMED).join(', ')}${texts.length > MOST_NAMED ? ' and others' : ''}`;
 }

@@ -1,5 +1,5 @@
 const COMMENT = /(\s*#|\s+(\/\/|--?\s|\()).*/s;
-const SEPARATORS = /[,;\t\r\n]/;
+const SEPARATORS = /[,;|<\t\r\n]/;
 
 /** What is left of an ID without its spaces, punctuation, letter case and Unicode form. */
 export function essenceOf(id: string): string {
@@ -9,7 +9,7 @@ export function essenceOf(id: string): string {
     .replace(/[^\p{L}\p{M}\p{N}]/gu, '');
 }
 
-/** The essences of the IDs that an entry may stand for: it may end in a comment, or be several IDs. */
+/** The essences of the IDs that an entry may stand for: it may end in a comment, be several IDs, or be `Name <ID>`. */
 export function readingsOf(entry: string): string[] {
   const bare = entry.replace(/^[#\s]+/, '').replace(COMMENT, '');
   return [...new Set([entry, bare, ...bare.split(SEPARATORS)].map(essenceOf))].filter((essence) => essence !== '');

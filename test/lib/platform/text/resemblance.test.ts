@@ -5,6 +5,8 @@ const resembles = (entry, id) => readingsOf(entry).includes(essenceOf(id));
 test.each([
   ['ann,bob', 'bob'],
   ['ann; bob', 'ann'],
+  ['ann|bob', 'bob'],
+  ['Ann Lee <ann@example.org>', 'ann@example.org'],
   ['bob,', 'bob'],
   ['"bob"', 'bob'],
   ['ann # CEO, keep local', 'ann'],
