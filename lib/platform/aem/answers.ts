@@ -1,6 +1,7 @@
 import type Joi from 'joi';
 import { Failure, type FailureKind } from '../failure';
 import { parseJson as parse } from '../text/json';
+import { describeMismatch } from '../validated';
 import { ANSWERS, PROTOCOL, type Envelope } from './protocol';
 
 /** @deprecated Import it from `lib/platform/text/json`. */
@@ -39,7 +40,7 @@ export function readResult<T>(envelope: Envelope, schema: Joi.Schema<T>): T {
   }
   const checked = schema.validate(envelope.result, LENIENT);
   if (checked.error) {
-    const cause = `The bundle's answer is malformed (${checked.error.message})`;
+    const cause = `The bundle's answer is malformed (${describeMismatch(schema, envelope.result, LENIENT)})`;
     throw new Failure('failed', 'malformed-answer', `${cause}; deploy the AEM package of this release.`);
   }
   return checked.value;

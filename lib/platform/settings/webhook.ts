@@ -24,9 +24,9 @@ const address = Joi.string()
   .uri({ scheme: ['https', 'http'] })
   .replace(/\/+$/, '');
 
-const numericId = Joi.string().trim().pattern(/^\d+$/, 'number');
+const numericId = Joi.string().trim().pattern(/^\d+$/, 'a number');
 
-// Joi's own message would quote the value. No `$` is allowed, since Adobe's deploy rewrites some sequences with one.
+// No `$` is allowed, since Adobe's deploy rewrites some sequences with one.
 const secret = Joi.string()
   .pattern(/^[\w+/=-]{32,}$/)
   .messages({
@@ -40,7 +40,7 @@ const EVENTS: SettingsTable<Record<'keysUrl' | 'program' | 'pipelines', string>>
     'AEM_IDENTITY_CM_PIPELINES',
     Joi.string()
       .trim()
-      .pattern(/^\d+([\s,]+\d+)*$/, 'list of numbers')
+      .pattern(/^\d+([\s,]+\d+)*$/, 'numbers with commas between them')
       .default(''),
   ],
 };

@@ -32,10 +32,10 @@ test('the fields that only a dump has are dropped', () => {
 });
 
 test.each([
-  [[], 'the directory must be of type object'],
-  [{ users: [{}] }, 'users[0].id is required'],
-  [{ users: [{ id: 'ann', member: [] }] }, 'users[0].member is not allowed'],
-  [{ users: [{ id: 'ann', lastSynced: 'yesterday' }] }, 'users[0].lastSynced must be in iso format'],
+  [[], 'the directory must be a JSON object'],
+  [{ users: [{}] }, 'users[0].id is missing'],
+  [{ users: [{ id: 'ann', member: [] }] }, 'users[0].member is not a known name'],
+  [{ users: [{ id: 'ann', lastSynced: 'yesterday' }] }, 'users[0].lastSynced must be a time such as'],
   [{ users: [{ id: 'Ann' }], groups: [{ id: 'ann' }] }, '"ann" appears twice'],
   [{ users: [{ id: 'job', system: true, password: 'x' }] }, 'The system user "job"'],
   [{ groups: [{ id: 'g', closedReads: ['/etc/a'] }] }, 'must be a path below /content'],
