@@ -1,8 +1,13 @@
-import { isFailure, type Failure } from '../lib/platform/failure';
+import { Flags, type Interfaces } from '@oclif/core';
 import type { IdSet } from '../lib/platform/text/id-set';
-import { collectList, kindsIn } from '../lib/workstation/lists/read-list';
+import { collectList, collectMixedList } from '../lib/workstation/lists/read-list';
 
 type Tell = (line: string) => void;
+
+/** A flag that names a list, an export or a map. */
+export function inputFlag(description: string, dependsOn?: string[]): Interfaces.OptionFlag<string | undefined> {
+  return Flags.string({ description: `${description} (- reads standard input)`, helpValue: 'FILE', dependsOn });
+}
 
 /** Reads a list that a flag names, and tells the operator how it was read. */
 export async function readIds(
@@ -19,18 +24,7 @@ export async function readIds(
 /** A list of exclusions may name users, groups or both. */
 export async function readExclusions(path: string | undefined, tell: Tell): Promise<string[] | undefined> {
   if (path === undefined) return undefined;
-  let ids: string[] = [];
-  let firstMiss: Failure | undefined;
-  for (const kind of await kindsIn(path)) {
-    try {
-      const { set, notes } = await collectList(path, kind);
-      if (ids.length === 0) notes.forEach((note) => tell(note));
-      ids = ids.concat([...set]);
-    } catch (error) {
-      if (!isFailure(error, 'list-wrong-kind', 'list-empty')) throw error;
-      firstMiss ??= error;
-    }
-  }
-  if (ids.length === 0 && firstMiss) throw firstMiss;
+  const { ids, notes } = await collectMixedList(path);
+  notes.forEach((note) => tell(note));
   return ids;
 }

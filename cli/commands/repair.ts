@@ -1,7 +1,7 @@
 import { Flags } from '@oclif/core';
 import type { EmptySite } from '../../lib/operations/control/site-request';
 import type { RunView } from '../../lib/operations/control/view';
-import { readExclusions } from '../list-files';
+import { inputFlag, readExclusions } from '../list-files';
 import { WORK_FLAGS, workOptions } from '../request-command';
 import { OPTIONAL_RUN_ARGUMENT, SiteCommand } from '../site-command';
 
@@ -16,7 +16,7 @@ export default class Repair extends SiteCommand {
   static override flags = {
     'dry-run': Flags.boolean({ description: 'say what would be repaired, and change nothing' }),
     exclude: Flags.string({ description: 'give this user or group nothing back', helpValue: 'ID', multiple: true }),
-    'exclude-from': Flags.string({ description: 'the same for the users and groups in this list', helpValue: 'FILE' }),
+    'exclude-from': inputFlag('the same for the users and groups in this list'),
     'accept-gain': Flags.string({
       description: "nest this group's twin although that lets in holders of its name who never had the group",
       helpValue: 'GROUP',

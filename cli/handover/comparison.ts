@@ -4,20 +4,14 @@ import { Failure } from '../../lib/platform/failure';
 import { readGroupMap, type GroupLink } from '../../lib/workstation/idp-export/read-group-map';
 import { readIdpExport, type IdpExport } from '../../lib/workstation/idp-export/read-idp-export';
 import { formatCount } from '../describe-run';
+import { inputFlag } from '../list-files';
 
 const dependsOn = ['idp-export'];
 
 /** The flags with which `handover` and `rehearse` compare users with the IdP. */
 export const EXPORT_FLAGS = {
-  'idp-export': Flags.string({
-    description: "the IdP's memberships; only users who keep exactly their access are handed over",
-    helpValue: 'FILE',
-  }),
-  map: Flags.string({
-    description: "a table that links the IdP's own groups to local groups",
-    helpValue: 'FILE',
-    dependsOn,
-  }),
+  'idp-export': inputFlag("the IdP's memberships; only users who keep exactly their access are handed over"),
+  map: inputFlag("a table that links the IdP's own groups to local groups", dependsOn),
   accept: Flags.string({
     description: 'a user or group whose loss or gain at the next login is intended',
     helpValue: 'ID',

@@ -1,11 +1,15 @@
 import { readFile } from 'node:fs/promises';
 import Joi from 'joi';
-import { Failure } from '../../lib/platform/failure';
+import { Failure, isFailure } from '../../lib/platform/failure';
 import { decodeText } from '../../lib/platform/text/encoding';
-import { parseJson } from '../../lib/platform/text/json';
+import { isTooDeep, parseJson, TOO_DEEP } from '../../lib/platform/text/json';
 import { validated } from '../../lib/platform/validated';
+import { nameOfInput, readInput } from '../../lib/workstation/lists/input';
+import { MEGABYTE } from '../../lib/workstation/lists/list';
 import type { Directory } from './directory';
 
+/** For a pipe. Node cannot hold a much longer text. */
+const MAX_BYTES = 500 * MEGABYTE;
 const REMEDY = 'correct the directory (docs/sandbox.md lists its fields)';
 const NODE_NAMES = String.raw`(/(?!\.\.?(/|$))(?!\s)[^/:[\]|*{}\p{Cc}]+(?<!\s))`;
 
@@ -51,12 +55,13 @@ const schema = Joi.object<Directory>({ users: Joi.array().items(user), groups: J
 
 /** Reads and checks a directory file or a saved dump, however an editor or a shell encoded it. */
 export async function readDirectoryFile(file: string): Promise<Directory> {
-  const bytes = await readFile(file).catch((cause: unknown) => {
-    const { code = 'unknown' } = cause as NodeJS.ErrnoException;
-    throw new Failure('usage', 'unreadable-file', `${file} cannot be read (${code}); check the path.`, { cause });
+  const bytes = await readInput(file, (path) => readFile(path), MAX_BYTES).catch((cause: unknown) => {
+    throw isFailure(cause) ? new Failure('usage', 'unreadable-file', cause.message, { cause }) : cause;
   });
-  const notJson = (line?: number): Failure => invalid(`${file} is not valid JSON${line ? ` at line ${line}` : ''}`);
-  return checkDirectory(parseJson(await decodeText(bytes), notJson));
+  const [name, text] = [nameOfInput(file), await decodeText(bytes)];
+  if (isTooDeep(text)) throw invalid(`${name} ${TOO_DEEP}`);
+  const notJson = (line?: number): Failure => invalid(`${name} is not valid JSON${line ? ` at line ${line}` : ''}`);
+  return checkDirectory(parseJson(text, notJson));
 }
 
 /** Checks what can be checked without the repository, and drops the fields that only a dump has. */

@@ -37,7 +37,10 @@ test.each([
   ['one column of users', 'Login\nkim\n', ['kim']],
   ['one column of groups', 'Group ID\nsales\n', ['sales']],
   ['a column of each', 'User ID,Group ID\nkim,sales\nlee,\n', ['kim', 'lee', 'sales']],
-  ['a type on each row', 'type,id,outcome\ngroup,sales,planned\nuser,kim,planned\n', ['kim', 'sales']],
+  ['a type on each row', 'type,id,outcome\ngroup,sales,planned\nuser,kim,planned\n', ['sales', 'kim']],
+  ['a reason for each', 'Login,Reason\nann,board member\nbob,on leave\n', ['ann', 'bob']],
+  ['mistakes that the plan will name', 'ann # CEO, keep local\nbob,\n', ['ann # CEO, keep local', 'bob,']],
+  ['both types in JSON', '["kim", {"id": "sales", "type": "group"}]', ['kim', 'sales']],
   ['no header', 'kim\nsales\n', ['kim', 'sales']],
 ])('reads exclusions with %s', async (_name, text, ids) => {
   expect(await readExclusions(saved(text), quiet)).toEqual(ids);
@@ -49,4 +52,10 @@ test.each([
   ['kim,on leave\nlee,board\n', 'list-ambiguous'],
 ])('refuses the exclusions %j', async (text, code) => {
   await expect(readExclusions(saved(text), quiet)).rejects.toMatchObject({ code });
+});
+
+test('names each column that exclusions are read from', async () => {
+  const notes: string[] = [];
+  await readExclusions(saved('Login,Group\nkim,sales\n'), (note) => notes.push(note));
+  expect(notes).toEqual([expect.stringContaining('"Login"'), expect.stringContaining('"Group"')]);
 });

@@ -36,7 +36,8 @@ export function withoutUtf8Mark(bytes: Buffer): Buffer {
   return bytes.toString('hex', 0, 3) === 'efbbbf' ? bytes.subarray(3) : bytes;
 }
 
-function detectWideEncoding(head: Buffer): Encoding | undefined {
+/** The encoding of a text that begins with these bytes, if it is UTF-16 or UTF-32. */
+export function detectWideEncoding(head: Buffer): Encoding | undefined {
   const start = head.toString('hex', 0, 4);
   const marked = BYTE_ORDER_MARKS.find(([mark]) => start.startsWith(mark));
   if (marked) return marked[1];

@@ -25,7 +25,9 @@ export async function collectMembershipTable(
     const group = columns.group === undefined ? (onlyGroup ?? refuseUnnamedGroup()) : readCell(row, columns.group);
     collectRow(row, columns, group, directory);
   };
-  const columns = await readHeadedTable(file, { findColumns, withoutHeader: WITHOUT_HEADER, readRow }, directory);
+  const idColumns = ({ user, group }: Columns) => [user, group];
+  const reader = { findColumns, idColumns, withoutHeader: WITHOUT_HEADER, readRow };
+  const columns = await readHeadedTable(file, reader, directory);
   directory.note(columns.summary);
   if (columns.group === undefined) directory.note("Took each file's name as the name of its group.");
   return columns.format;

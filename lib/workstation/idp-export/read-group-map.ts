@@ -1,6 +1,7 @@
 import { readCell, readHeadedTable, type Header } from '../lists/headed-table';
+import { readInput } from '../lists/input';
 import { listFailure, type Row } from '../lists/list';
-import { describeEncoding, namingFile, openListFile } from '../lists/list-file';
+import { describeEncoding, openListFile } from '../lists/list-file';
 import { Notes } from '../lists/notes';
 
 /** A local group's ID, and the name under which the IdP asserts a group that is to give it. */
@@ -16,8 +17,8 @@ const WITHOUT_HEADER =
   'IdP\'s name under "idpGroup".';
 
 /** Reads a map, in file order and with each pair once. A group may have several rows, on either side. */
-export function readGroupMap(path: string): Promise<GroupLink[]> {
-  return namingFile(path, async () => {
+export function readGroupMap(given: string): Promise<GroupLink[]> {
+  return readInput(given, async (path) => {
     const links = new Map<string, GroupLink>();
     const readRow = (row: Row, columns: Columns) => {
       const link = readLink(row, columns);
@@ -25,7 +26,8 @@ export function readGroupMap(path: string): Promise<GroupLink[]> {
       if (!links.has(key)) links.set(key, link);
     };
     const file = await openListFile(path);
-    await readHeadedTable(file, { findColumns, withoutHeader: WITHOUT_HEADER, readRow }, new Notes());
+    const idColumns = ({ group, idpGroup }: Columns) => [group, idpGroup];
+    await readHeadedTable(file, { findColumns, idColumns, withoutHeader: WITHOUT_HEADER, readRow }, new Notes());
     if (links.size === 0) throw listFailure('empty', 'links no groups; add a row, or leave out --map.');
 
     const all = [...links.values()];

@@ -1,7 +1,8 @@
 import { readdir, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
+import { nameOfInput, namingFile, readInput } from '../lists/input';
 import { listFailure, MEGABYTE } from '../lists/list';
-import { describeEncoding, namingFile, openListFile } from '../lists/list-file';
+import { describeEncoding, openListFile } from '../lists/list-file';
 import { FORMATS, type Format } from './formats';
 import { describeExport, type IdpExport } from './idp-export';
 import { collectJsonMemberships } from './json/memberships';
@@ -20,14 +21,18 @@ const CLUTTER = /^(?:\.|~\$|thumbs\.db$|desktop\.ini$)/i;
  * Reads an IdP's export of its memberships: one file, or a folder of tables. Every problem with it is a usage failure.
  * Of a user's other identifiers only hashes are kept, and of other columns nothing.
  */
-export async function readIdpExport(path: string): Promise<IdpExport> {
+export async function readIdpExport(given: string): Promise<IdpExport> {
   const directory = new Directory();
-  const tables = await namingFile(path, () => listTables(path));
   const formats = new Set<Format>();
-  for (const file of tables ?? [path]) {
-    formats.add(await namingFile(file, () => collectFile(file, directory, tables !== undefined)));
+  const collectUnlessFolder = async (path: string): Promise<string[]> => {
+    const tables = await listTables(path);
+    if (!tables) formats.add(await collectFile(path, directory, false));
+    return tables ?? [];
+  };
+  for (const table of await readInput(given, collectUnlessFolder, MAX_BYTES)) {
+    formats.add(await namingFile(table, () => collectFile(table, directory, true)));
   }
-  return namingFile(path, () => {
+  return namingFile(nameOfInput(given), () => {
     if (directory.accounts.ids.size === 0) throw listFailure('empty', 'names no users; export the memberships again.');
     const limited = [...formats].find(({ groupLimit }) => groupLimit !== undefined);
     return describeExport(directory, limited ?? [...formats][0] ?? FORMATS.table);

@@ -1,13 +1,13 @@
+import { isComment, readId, refuseSurplusCells } from './cells';
 import { checkId, listFailure, type Row } from './list';
 import type { ListFile } from './list-file';
 import type { Notes } from './notes';
-import { readId, refuseSurplusCells, type Table } from './table';
-import { listSplits, tryHead } from './text-table';
-import { readSheetHead, readWorkbook, type SheetTable } from './xlsx/workbook';
+import { tryHead, type Table } from './table';
+import { listSplits } from './text-table';
+import { readSheetHead, type SheetTable } from './xlsx/sheet-tables';
+import { readWorkbook } from './xlsx/workbook';
 
 const LAST_SPREADSHEET_ROW = 1_048_576;
-/** The line under the header of a table that was copied from a wiki. */
-const RULE = /^(?::?-{3,}:?)?$/;
 
 /** A row that may name a table's columns. */
 export class Header {
@@ -46,6 +46,8 @@ export interface TableReader<Columns> {
   findColumns(header: Header): Columns | undefined;
   /** What a file without such a header lacks, and the remedy. */
   withoutHeader: string;
+  /** The columns that hold IDs. */
+  idColumns(columns: Columns): (number | undefined)[];
   readRow(row: Row, columns: Columns): void;
 }
 
@@ -120,7 +122,11 @@ async function readRows<Columns>(
   for await (const row of table.rows()) {
     last = row.number;
     if (row.number < header.row.number) notes.tally('Rows skipped above the header');
-    if (row.number <= header.row.number || row.cells.every((cell) => RULE.test(cell))) continue;
+    if (row.number <= header.row.number) continue;
+    if (isComment(row, reader.idColumns(columns))) {
+      notes.tally('Comment lines skipped');
+      continue;
+    }
     if (table.isDelimited) refuseSurplusCells(row, header.row);
     if (!header.hasSameNames(row)) reader.readRow(row, columns);
     else if (namesOf(row).join() === namesOf(header.row).join()) notes.tally('Repeated headers skipped');

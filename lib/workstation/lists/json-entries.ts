@@ -1,5 +1,6 @@
 import { parse, type ParseError } from 'jsonc-parser';
-import { listFailure, MEGABYTE } from './list';
+import { isTooDeep, MAX_DEPTH } from '../../platform/text/json';
+import { listFailure, MEGABYTE, tooDeep } from './list';
 
 const MAX_PIECE_LENGTH = 8 * MEGABYTE;
 
@@ -38,6 +39,7 @@ export async function streamEntries(
       } else if (character === '}' || character === ']') depth -= 1;
       else if (character === '{' || character === '[') {
         depth += 1;
+        if (depth > MAX_DEPTH) throw tooDeep();
         if (character !== '[' || depth > 2 || entriesDepth) continue;
         rest += cut(at + 1);
         if (depth === 1 || /"hits"\s*:\s*\[$/.test(rest)) entriesDepth = depth;
@@ -50,6 +52,8 @@ export async function streamEntries(
 }
 
 function parsePiece(json: string): unknown {
+  // The count of levels above does not know comments, so a quote or a bracket in one can mislead it.
+  if (json.length > MAX_DEPTH && isTooDeep(json)) throw tooDeep();
   const errors: ParseError[] = [];
   const value: unknown = parse(json, errors, { allowTrailingComma: true });
   if (errors.length > 0) throw notOneDocument();

@@ -3,7 +3,6 @@ import { open, stat } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import iconv from 'iconv-lite';
-import { Failure, isFailure } from '../../platform/failure';
 import { detectEncoding, withoutUtf8Mark, type Encoding } from '../../platform/text/encoding';
 import { LIMITS, listFailure, MEGABYTE, tooLarge } from './list';
 
@@ -13,7 +12,7 @@ const ZIP_SIGNATURE = '504b0304';
 const OLD_OFFICE_SIGNATURE = 'd0cf11e0';
 
 // Narrow enough to let IDs such as `{1f0e…}` and `[test]` start a plain list.
-const JSON_START = /^\s*(?:(?:\/\/|```).*[\r\n]\s*)?(?:\{\s*["}]|\[\s*(?:["{\]]|\[\s*\{|\d+\s*[,\]]))/;
+const JSON_START = /^\s*(?:(?:\/\/|```).*[\r\n]\s*)?(?:\{\s*["}]|\[\s*(?:["{\]]|\[\s*["{[]|\d+\s*[,\]]))/;
 const MARKUP_START = /^\s*(?:<(?:!doctype|\?xml|html)|\{\\rtf|%PDF-)/i;
 
 export interface WorkbookFile {
@@ -36,7 +35,8 @@ export type ListFile = WorkbookFile | TextFile;
 /** Tells a file's format and encoding from its content. */
 export async function openListFile(path: string, maxBytes = LIMITS.fileBytes): Promise<ListFile> {
   const stats = await stat(path);
-  if (!stats.isFile()) throw listFailure('unreadable', 'is a folder or a pipe; save the list as a file and give that.');
+  if (!stats.isFile())
+    throw listFailure('unreadable', 'is a folder or a pipe; name a file, or give - to read standard input.');
   if (stats.size > maxBytes) throw tooLarge(`${maxBytes / MEGABYTE} MB`);
 
   const firstBytes = await buffer(createReadStream(path, { end: START_BYTES }));
@@ -54,16 +54,6 @@ export async function openListFile(path: string, maxBytes = LIMITS.fileBytes): P
   }
   const openText = () => decodeFile(path, encoding, firstBytes.length - withoutUtf8Mark(firstBytes).length);
   return { format: JSON_START.test(start) ? 'json' : 'text', encoding, start, open: openText };
-}
-
-/** Runs `read`, and turns every problem with the file into a usage failure that begins with the file's name. */
-export async function namingFile<T>(path: string, read: () => T | Promise<T>): Promise<T> {
-  try {
-    return await read();
-  } catch (error) {
-    const failure = isFailure(error) ? error : describeReadError(error);
-    throw new Failure('usage', failure.code, `${path} ${failure.message}`, { cause: error });
-  }
 }
 
 /** The note on a file's encoding, if it needs one. `read` searches the IDs that were read from the file. */
@@ -110,11 +100,4 @@ async function* readChunks(path: string, start: number): AsyncGenerator<Buffer> 
   } finally {
     await handle.close();
   }
-}
-
-function describeReadError(error: unknown): Failure {
-  const { code, syscall } = error as NodeJS.ErrnoException;
-  if (!syscall) throw error;
-  if (code === 'ENOENT') return listFailure('unreadable', 'does not exist; check the path.');
-  return listFailure('unreadable', `cannot be read (${String(code)}); check its path and permissions.`);
 }

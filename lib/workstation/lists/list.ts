@@ -1,6 +1,9 @@
 import { Failure } from '../../platform/failure';
+import { TOO_DEEP } from '../../platform/text/json';
 
 export type ListKind = 'user' | 'group';
+
+export const LIST_KINDS: ListKind[] = ['user', 'group'];
 
 export const MEGABYTE = 1024 * 1024;
 
@@ -17,6 +20,8 @@ export interface Row {
   cells: string[];
   /** Columns whose cell a spreadsheet turned into a date, an error or a rounded number. */
   damaged?: number[];
+  /** Columns whose cell PowerShell has shortened to fit the screen. */
+  shortened?: number[];
   /** Whether quotes around a line of a plain list marked it as one value. */
   isQuoted?: boolean;
 }
@@ -40,6 +45,18 @@ export function checkId(id: string, unit: 'row' | 'entry', position: number): st
     `has a line break, an unreadable character or over ${LIMITS.idLength} characters in the ID of ${unit} ` +
       `${position}; correct it, and look for a stray quote.`,
   );
+}
+
+export function tooDeep(): Failure {
+  return listFailure('damaged', `${TOO_DEEP}; export it again, and check that it is the right file.`);
+}
+
+/** Separators alone, a line of a drawn table, a database's row count, or the fence around text from a ticket or a chat. */
+const FILLER = /^(?:[,;]*|(?=[+:| ]*--)[-+:| ]+|\(\d+ rows?\)|```\w*)$/;
+
+/** Whether a row holds nothing but layout. */
+export function isFiller({ cells }: Row): boolean {
+  return cells.every((cell) => FILLER.test(cell));
 }
 
 export function otherKind(kind: ListKind): ListKind {

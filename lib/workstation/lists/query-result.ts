@@ -7,17 +7,17 @@ const PATH_PROPERTIES = ['jcr:path', 'path'];
 
 type Properties = Map<string, unknown>;
 
-/** Collects the hits of a QueryBuilder result, or the entries of a JSON array. */
+/** Collects the hits of a QueryBuilder result, or the entries of a JSON array. Without a kind, all of them count. */
 export async function collectQueryResult(
   json: AsyncIterable<string>,
-  kind: ListKind,
+  kind: ListKind | undefined,
   list: IdCollector,
 ): Promise<void> {
   let count = 0;
   const rest = await streamEntries(json, (value) => {
     const entry = propertiesOf(value);
     count += 1;
-    if (parseKind(pick(entry, ['jcr:primaryType', 'type']) ?? '') === otherKind(kind)) {
+    if (kind && parseKind(pick(entry, ['jcr:primaryType', 'type']) ?? '') === otherKind(kind)) {
       list.tally(`Entries skipped because their type is not ${kind}`);
       return;
     }

@@ -1,9 +1,11 @@
+import { collectBothKinds } from './both-kinds';
 import { IdCollector } from './id-collector';
+import { readInput } from './input';
 import { listFailure, type ListKind } from './list';
-import { describeEncoding, namingFile, openListFile } from './list-file';
+import { describeEncoding, openListFile, type ListFile } from './list-file';
 import { collectQueryResult } from './query-result';
 import { collectTable } from './table';
-import { hasHeader, openTextTable } from './text-table';
+import { openTextTable } from './text-table';
 import { collectWorkbook } from './xlsx/workbook';
 
 /**
@@ -16,30 +18,31 @@ export async function readList(file: string, kind: ListKind): Promise<{ ids: str
 }
 
 /** As `readList`, but leaves the IDs packed. */
-export function collectList(path: string, kind: ListKind): Promise<IdCollector> {
-  return namingFile(path, async () => {
-    const list = new IdCollector();
-    const file = await openListFile(path);
-    if (file.format === 'workbook') await collectWorkbook(path, file.size, kind, list);
+export function collectList(given: string, kind: ListKind): Promise<IdCollector> {
+  return collect(given, `names no ${kind}s, and an empty list never means everyone`, async (file, list) => {
+    if (file.format === 'workbook') await collectWorkbook(file.path, file.size, kind, list);
     else if (file.format === 'json') await collectQueryResult(file.open(), kind, list);
     else await collectTable(await openTextTable(file.open, file.start, kind), kind, list);
-
-    const encoding = describeEncoding(file, list.set);
-    if (encoding) list.note(encoding);
-    if (list.set.size === 0) {
-      throw listFailure('empty', `names no ${kind}s, and an empty list never means everyone; add at least one ID.`);
-    }
-    return list;
   });
 }
 
-/** The kinds to read a list for that may name users, groups or both. Text without any header is the same for both. */
-export function kindsIn(path: string): Promise<ListKind[]> {
-  return namingFile(path, async () => {
+/** As `collectList`, for a list that may name users, groups or both. */
+export function collectMixedList(given: string): Promise<IdCollector> {
+  return collect(given, 'names no users and no groups', collectBothKinds);
+}
+
+function collect(
+  given: string,
+  whenEmpty: string,
+  fill: (file: ListFile, list: IdCollector) => Promise<void>,
+): Promise<IdCollector> {
+  return readInput(given, async (path) => {
+    const list = new IdCollector();
     const file = await openListFile(path);
-    const kinds: ListKind[] = ['user', 'group'];
-    if (file.format !== 'text') return kinds;
-    const isNamed = await Promise.all(kinds.map((kind) => hasHeader(file.open, file.start, kind)));
-    return isNamed.includes(true) ? kinds.filter((_, index) => isNamed[index]) : ['user'];
+    await fill(file, list);
+    const encoding = describeEncoding(file, list.set);
+    if (encoding) list.note(encoding);
+    if (list.set.size === 0) throw listFailure('empty', `${whenEmpty}; add at least one ID.`);
+    return list;
   });
 }

@@ -1,13 +1,8 @@
+import { isFailure } from '../../platform/failure';
+import { COMMENT, isComment, readId, readReportedId, refuseSurplusCells } from './cells';
 import { chooseColumns, countFilled, findHeader, HEAD_ROWS, repeatsHeader, type Columns } from './header';
 import type { IdCollector } from './id-collector';
-import { listFailure, otherKind, parseKind, trimCell, type ListKind, type Row } from './list';
-
-/** What a spreadsheet leaves of `123456789012` or `-ann` in a file that it saves as text. */
-const SPREADSHEET_DAMAGE = /^(?:\d(?:[.,]\d+)?E\+\d\d|#(?:NAME\?|VALUE!|REF!|N\/A))$/;
-/** How a script keeps a spreadsheet from turning `00123` into a number. */
-const TEXT_FORMULA = /^="(.*)"$/;
-const COMMENT = /^#(\s|$)/;
-const FORMULA_GUARD = /^'(?=[=+\-@\t\r'])/;
+import { listFailure, otherKind, parseKind, type ListKind, type Row } from './list';
 
 export interface Table {
   /** The filled rows with their cells trimmed, from the top each time. */
@@ -24,9 +19,35 @@ export async function readHead(table: Table, head: Row[] = []): Promise<Row[]> {
   return head;
 }
 
-/** Collects the IDs of a text file or a sheet: from the column its header names, or else from its only column. */
-export async function collectTable(table: Table, kind: ListKind, list: IdCollector): Promise<void> {
-  const head = await readHead(table);
+const heads = new WeakMap<Table, Row[]>();
+
+/** The rows that may hold the header, as far as they can be read. They are read once for each table. */
+export async function tryHead(table: Table): Promise<Row[]> {
+  const known = heads.get(table);
+  if (known) return known;
+  const head: Row[] = [];
+  try {
+    await readHead(table, head);
+  } catch (error) {
+    // Quotes that make no sense with this separator may with another. The rows before them still count.
+    if (!isFailure(error)) throw error;
+  }
+  heads.set(table, head);
+  return head;
+}
+
+/** The column that holds IDs of this kind, if the first rows have a header that names one. */
+export function findIdColumn(head: Row[], kind: ListKind): number | undefined {
+  const header = findHeader(head, kind);
+  return header && chooseColumns(header, kind)?.id;
+}
+
+/**
+ * Collects the IDs of a text file or a sheet: from the column its header names, or else from its only column. With
+ * `anyType`, a row counts also if its type is the other kind.
+ */
+export async function collectTable(table: Table, kind: ListKind, list: IdCollector, anyType = false): Promise<void> {
+  const head = await tryHead(table);
   const header = findHeader(head, kind);
   if (!header) return collectOnlyColumn(table, kind, list);
 
@@ -43,13 +64,14 @@ export async function collectTable(table: Table, kind: ListKind, list: IdCollect
 
   for await (const row of table.rows()) {
     if (row.number <= header.number) continue;
-    if (isComment(row, columns)) {
+    if (isComment(row, [columns.id])) {
       list.tally('Comment lines skipped');
       continue;
     }
     if (table.isDelimited) refuseSurplusCells(row, header);
     if (repeatsHeader(row, header, columns.id)) list.tally('Repeated headers skipped');
-    else if (isAboutOthers(row, columns, kind)) list.tally(`Rows skipped because their type is not ${kind}`);
+    else if (isAboutOthers(row, columns, kind) && !anyType)
+      list.tally(`Rows skipped because their type is not ${kind}`);
     else collectRow(row, header, columns, list);
   }
 }
@@ -69,6 +91,11 @@ function collectRow(row: Row, header: Row, columns: Columns, list: IdCollector):
 async function collectOnlyColumn(table: Table, kind: ListKind, list: IdCollector): Promise<void> {
   list.note('Found no header, so read each row as one ID or path.');
   for await (const row of table.rows()) {
+    const column = row.cells.findIndex(Boolean);
+    if (COMMENT.test(row.cells[column] ?? '')) {
+      list.tally('Comment lines skipped');
+      continue;
+    }
     if (countFilled(row) > 1) {
       throw listFailure(
         'ambiguous',
@@ -76,21 +103,8 @@ async function collectOnlyColumn(table: Table, kind: ListKind, list: IdCollector
           `name that column "${kind} ID".`,
       );
     }
-    const id = readId(row, row.cells.findIndex(Boolean));
-    if (COMMENT.test(id)) list.tally('Comment lines skipped');
-    else list.add(id, 'row', row.number);
+    list.add(readId(row, column), 'row', row.number);
   }
-}
-
-/** Another column than the IDs' may begin with `#` by right, as one of ticket numbers does. */
-function isComment(row: Row, { id }: Columns): boolean {
-  return COMMENT.test(row.cells[0] ?? '') && (id === 0 || countFilled(row) === 1);
-}
-
-/** Our own report has each ID as AEM does, also one that looks like a spreadsheet's error. */
-function readReportedId(row: Row, column: number): string {
-  const cell = row.damaged?.includes(column) ? readId(row, column) : (row.cells[column] ?? '');
-  return trimCell(cell.replace(FORMULA_GUARD, ''));
 }
 
 function isAboutOthers(row: Row, { id, type, isReport }: Columns, kind: ListKind): boolean {
@@ -100,25 +114,4 @@ function isAboutOthers(row: Row, { id, type, isReport }: Columns, kind: ListKind
     throw listFailure('ambiguous', `has a type in row ${row.number} that is neither "user" nor "group"; correct it.`);
   }
   return stated === otherKind(kind);
-}
-
-/** The text of a cell, unless a spreadsheet has damaged it. */
-export function readId(row: Row, column: number): string {
-  const id = row.cells[column] ?? '';
-  if (row.damaged?.includes(column) || SPREADSHEET_DAMAGE.test(id)) {
-    throw listFailure(
-      'damaged',
-      `has an ID in row ${row.number} that a spreadsheet turned into a date, an error or a rounded number (${id}); ` +
-        'format the column as text and enter the IDs again.',
-    );
-  }
-  return id.replace(TEXT_FORMULA, '$1');
-}
-
-export function refuseSurplusCells(row: Row, header: Row): void {
-  if (row.cells.findLastIndex(Boolean) < header.cells.length) return;
-  throw listFailure(
-    'ambiguous',
-    `has more cells in row ${row.number} than in its header; put double quotes around values that contain the separator.`,
-  );
 }

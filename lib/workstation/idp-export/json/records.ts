@@ -1,5 +1,5 @@
-import { parseJson } from '../../../platform/text/json';
-import { listFailure, MEGABYTE } from '../../lists/list';
+import { MAX_DEPTH, parseJson } from '../../../platform/text/json';
+import { listFailure, MEGABYTE, tooDeep } from '../../lists/list';
 
 const MAX_RECORD_LENGTH = 8 * MEGABYTE;
 /** The end of an object's text, just before an array that may have a million entries. */
@@ -32,6 +32,7 @@ export async function streamRecords(chunks: AsyncIterable<string>, onRecord: OnR
     let start = 0;
     for (let at = 0; at < chunk.length; at += 1) {
       const character = chunk.charAt(at);
+      if (arrays.length + (record?.depth ?? 0) > MAX_DEPTH) throw tooDeep();
       if (!record) {
         start = at;
         stepBetweenRecords(character);

@@ -32,12 +32,13 @@ export class Archive {
   }
 
   has(name: string): boolean {
-    return this.entries.has(name.toLowerCase());
+    return this.entries.has(keyOf(name));
   }
 
   async *read(name: string): AsyncGenerator<Buffer> {
-    const entry = this.entries.get(name.toLowerCase());
+    const entry = this.entries.get(keyOf(name));
     if (!entry) throw new Error(`${name} is missing`);
+    if (entry.size === 0) return;
     const header = await readBytes(this.file, entry.offset, 30);
     const start = entry.offset + header.length + header.readUInt16LE(26) + header.readUInt16LE(28);
     const packed = createReadStream(this.file, { start, end: start + entry.packedSize - 1 });
@@ -51,6 +52,14 @@ export class Archive {
       yield chunk;
     }
   }
+}
+
+/** Some programs, such as older versions of .NET, write backslashes or a leading slash in a name. */
+function keyOf(name: string): string {
+  return name
+    .replaceAll('\\', '/')
+    .replace(/^\.?\//, '')
+    .toLowerCase();
 }
 
 /** Reads the central directory, which a workbook has within its last megabyte. */
@@ -68,7 +77,7 @@ function parseDirectory(tail: Buffer): Map<string, Entry> {
     const [size = 0, packedSize = 0, offset = 0] = [24, 20, 42]
       .map((field) => tail.readUInt32LE(at + field))
       .map((value) => (value === IN_ZIP64_FIELD ? (wide.shift() ?? value) : value));
-    const name = tail.toString('utf8', at + 46, nameEnd).toLowerCase();
+    const name = keyOf(tail.toString('utf8', at + 46, nameEnd));
     entries.set(name, { method: tail.readUInt16LE(at + 10), size, packedSize, offset });
     at = extraEnd + tail.readUInt16LE(at + 32);
   }

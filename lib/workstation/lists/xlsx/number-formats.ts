@@ -1,8 +1,21 @@
+import { format as show, getFormatInfo, isValidFormat } from 'numfmt';
 import type { Archive } from './archive';
 import { parsePart } from './xml-part';
 
 /** A spreadsheet keeps 15 digits of a number and makes zeros of the rest. */
 const FIRST_ROUNDED_NUMBER = 1e15;
+const PLAIN = /^(?:general|@|)$/i;
+/** The keyword, outside quotes. */
+const GENERAL = /general(?=(?:[^"]*"[^"]*")*[^"]*$)/i;
+const OPTIONS = { nbsp: false };
+/** Ranges of IDs, with those that East Asian and Thai versions of Excel use. */
+const BUILT_IN_DATES = [
+  [14, 22],
+  [27, 36],
+  [45, 47],
+  [50, 58],
+  [71, 81],
+] as const;
 
 /** The number format of each cell style. */
 export async function readNumberFormats(archive: Archive, part: string): Promise<string[]> {
@@ -26,12 +39,26 @@ export async function readNumberFormats(archive: Archive, part: string): Promise
 /** The ID that a numeric cell shows, or nothing if what was typed cannot be told from it any more. */
 export function formatNumericId(value: string, format: string): string | undefined {
   const number = Number(value);
-  const isConverted = /[dmyhs%]/i.test(format.replace(/"[^"]*"|\[[^\]]*\]|\\./g, ''));
-  if (isConverted || !(Math.abs(number) < FIRST_ROUNDED_NUMBER)) return undefined;
-  return String(number).padStart(/^0+$/.test(format) ? format.length : 0, '0');
+  if (!(Math.abs(number) < FIRST_ROUNDED_NUMBER)) return undefined;
+  if (PLAIN.test(format)) return String(number);
+  if (!isValidFormat(format)) return undefined;
+  const { isDate, isPercent, type, maxDecimals, grouped, scale } = getFormatInfo(format);
+  if (isDate || isPercent) return undefined;
+  // `General` would shorten a long number to 1.23457E+14, so the number takes its place as text.
+  if (GENERAL.test(format)) return formatText(String(number), format.replace(GENERAL, '@'));
+  // What an amount looks like depends on the reader's language, and its separators are no part of an ID.
+  const isAmount = type !== 'number' || maxDecimals > 0 || Boolean(grouped) || scale !== 1 || !Number.isInteger(number);
+  return isAmount ? String(number) : show(format, number, OPTIONS);
 }
 
+/** The text that a cell shows, which a format such as `"U-"@` adds to. */
+export function formatText(text: string, format: string): string {
+  const addsText = text !== '' && !PLAIN.test(format) && format.includes('@') && isValidFormat(format);
+  return addsText ? show(format, text, OPTIONS) : text;
+}
+
+/** The formats that a workbook only refers to by number are all for amounts, percentages, dates and times. */
 function describeBuiltIn(id: number): string {
   if (id === 9 || id === 10) return '0%';
-  return (id >= 14 && id <= 22) || (id >= 45 && id <= 47) ? 'yyyy-mm-dd' : '';
+  return BUILT_IN_DATES.some(([first, last]) => id >= first && id <= last) ? 'yyyy-mm-dd' : '';
 }

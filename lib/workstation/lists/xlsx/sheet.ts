@@ -1,6 +1,6 @@
-import { trimCell, type Row } from '../list';
+import { isFiller, trimCell, type Row } from '../list';
 import type { Archive } from './archive';
-import { formatNumericId } from './number-formats';
+import { formatNumericId, formatText } from './number-formats';
 import { RichText, type SharedStrings } from './shared-strings';
 import { streamPart, type Attributes } from './xml-part';
 
@@ -25,10 +25,10 @@ export async function* readSheet(workbook: Workbook, part: string): AsyncGenerat
   let hasFormula = false;
 
   function endCell(): void {
-    const column = cell.r ? parseColumn(cell.r) : row.cells.length;
+    const column = cell.r ? parseColumn(cell.r.toUpperCase()) : row.cells.length;
     // A formula has no value until a spreadsheet has calculated it.
     const isUncalculated = hasFormula && (value === undefined || (value === '' && cell.t !== 'str'));
-    const text = cell.t === 'inlineStr' ? inlineText.take() : showValue(workbook, cell, value ?? '');
+    const text = showValue(workbook, cell, inlineText.take() || (value ?? ''));
     if (text === '' && cell.r && !isUncalculated) return;
     while (row.cells.length < column) row.cells.push('');
     row.cells[column] = isUncalculated ? 'a formula without a value' : trimCell(text ?? value ?? '');
@@ -46,7 +46,7 @@ export async function* readSheet(workbook: Workbook, part: string): AsyncGenerat
       if (name === 'v') value = text;
       else if (name === 'c') endCell();
       else if (name !== 'row') inlineText.close(name, text);
-      else if (row.cells.some(Boolean)) finished.push(row);
+      else if (!isFiller(row)) finished.push(row);
     },
   });
   try {
@@ -61,10 +61,11 @@ function startRow({ r, hidden }: Attributes, previous: Row): SheetRow {
 }
 
 function showValue({ strings, formats }: Workbook, { t: type = 'n', s: style }: Attributes, value: string) {
-  if (value === '' || type === 'str') return value;
-  if (type === 's') return strings.get(Number(value));
+  const format = formats[Number(style ?? 0)] ?? '';
+  if (value === '' || type === 'str' || type === 'inlineStr') return formatText(value, format);
+  if (type === 's') return formatText(strings.get(Number(value)), format);
   if (type === 'b') return String(value === '1');
-  return type === 'n' ? formatNumericId(value, formats[Number(style ?? 0)] ?? '') : undefined;
+  return type === 'n' ? formatNumericId(value, format) : undefined;
 }
 
 /** `C7` is in column 2. */

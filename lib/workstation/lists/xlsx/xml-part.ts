@@ -1,4 +1,6 @@
+import { TextDecoder } from 'node:util';
 import { SaxesParser } from 'saxes';
+import { detectWideEncoding } from '../../../platform/text/encoding';
 import { MEGABYTE } from '../list';
 import type { Archive } from './archive';
 
@@ -14,7 +16,7 @@ export interface XmlListener {
 /** Parses one part of a workbook, pausing after each chunk so that the caller can pass on what it has got. */
 export async function* streamPart(archive: Archive, part: string, listener: XmlListener): AsyncGenerator<void> {
   const parser = new SaxesParser({ xmlns: false as const, position: false });
-  const decoder = new TextDecoder();
+  let decoder: TextDecoder | undefined;
   let text = '';
   let bytesSinceTag = 0;
   parser.on('text', (more) => (text += more));
@@ -29,10 +31,12 @@ export async function* streamPart(archive: Archive, part: string, listener: XmlL
   for await (const chunk of archive.read(part)) {
     bytesSinceTag += chunk.length;
     if (bytesSinceTag > MEGABYTE) throw new Error(`${part} has a value longer than any cell`);
+    decoder ??= new TextDecoder(detectWideEncoding(chunk.subarray(0, 1024)));
     parser.write(decoder.decode(chunk, { stream: true }));
     yield;
   }
-  parser.close();
+  // Some programs write a part that has nothing to say as an empty file.
+  if (decoder) parser.close();
 }
 
 export async function parsePart(archive: Archive, part: string, listener: XmlListener): Promise<void> {

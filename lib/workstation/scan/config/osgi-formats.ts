@@ -1,5 +1,6 @@
 import { getNodeValue, parseTree, printParseErrorCode, type ParseError } from 'jsonc-parser';
 import { SaxesParser } from 'saxes';
+import { isTooDeep, TOO_DEEP } from '../../../platform/text/json';
 import { lineAt } from '../source-files';
 
 /** A property, with where it starts in its file. A single value is a list of one. */
@@ -23,6 +24,7 @@ export class SyntaxProblem extends Error {
 
 /** Parses `.cfg.json`, which may have comments and a type after a name, as in `"port:Integer"`. */
 export function parseJsonConfig(text: string): Property[] {
+  if (isTooDeep(text)) throw new SyntaxProblem(`The file ${TOO_DEEP}.`, 1);
   const errors: ParseError[] = [];
   const root = parseTree(text, errors, { allowTrailingComma: true });
   const [error] = errors;

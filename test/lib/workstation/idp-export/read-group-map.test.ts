@@ -21,3 +21,8 @@ it.each([
 ])('refuses %j', async (content, code, cause) => {
   await expect(readGroupMap(save(content))).rejects.toMatchObject(failure(code, cause));
 });
+
+test('skips the comment lines of a map', async () => {
+  const file = save('group,idpGroup\n# agreed with the IdP team\n# silver,S\ngold,G\n');
+  expect(await readGroupMap(file)).toEqual([{ group: 'gold', idpGroup: 'G' }]);
+});
