@@ -1,12 +1,19 @@
 import { Command, Errors } from '@oclif/core';
 import { describeFailure, Failure, type FailureKind } from '../lib/platform/failure';
-import { printable } from '../lib/platform/text/printable';
+import { printable, printableJson } from '../lib/platform/text/printable';
+import { loadEnvFile } from './env-file';
 
 export const EXIT_CODES: Record<FailureKind, number> = { failed: 1, usage: 2, refused: 3 };
 
-/** What every command shares: `--json`, safe output, and failures as one sentence and an exit code. */
+/** What every command shares: `.env`, `--json`, safe output, and failures as one sentence and an exit code. */
 export abstract class BaseCommand extends Command {
   static override enableJsonFlag = true;
+
+  /** Runs before the flags are parsed, since a flag may take its value from a setting. */
+  protected override async init(): Promise<void> {
+    await super.init();
+    for (const warning of await loadEnvFile()) this.tell(warning);
+  }
 
   /** Prints result lines on stdout, unless `--json` was given. */
   protected print(...lines: string[]): void {
@@ -19,7 +26,7 @@ export abstract class BaseCommand extends Command {
   }
 
   protected override logJson(json: unknown): void {
-    process.stdout.write(`${JSON.stringify(json, undefined, 2)}\n`);
+    process.stdout.write(`${printableJson(json, 2)}\n`);
   }
 
   protected override catch(error: Error): Promise<void> {

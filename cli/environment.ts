@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { Failure } from '../lib/platform/failure';
 import { LOOPBACK, withScheme } from '../lib/platform/http/send';
 import { decodeText } from '../lib/platform/text/encoding';
+import { loadEnvFile } from './env-file';
 
 /** An Adobe I/O Runtime namespace, or anything that speaks its API. */
 export interface Workspace {
@@ -18,8 +19,10 @@ export interface Environment {
 
 /** Reads the variables, `.env` in the current folder and the aio CLI's configuration, in that order of precedence. */
 export async function readEnvironment(): Promise<Environment> {
+  await loadEnvFile();
   const { default: aioConfig } = await import('@adobe/aio-lib-core-config');
-  // As a side effect, the first look-up loads .env into process.env.
+  // Under the aio CLI, the library may still hold what it made of .env itself.
+  aioConfig.reload();
   const setting = (key: string): string | undefined => {
     const value = aioConfig.get(`runtime.${key}`);
     return typeof value === 'string' && value !== '' ? value : undefined;

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
+import { expandHome } from '../lib/platform/expand-home';
 
 /** The checkout or the installed package, whether this file runs from source or from `build/`. */
 export const packageRoot = findPackageRoot(__dirname);
@@ -13,7 +14,7 @@ export function packageVersion(): string {
 /** Where local runs and the sandbox live. */
 export function homeDirectory(env: NodeJS.ProcessEnv = process.env): string {
   const chosen = env.AEM_IDENTITY_HOME ?? '';
-  return chosen === '' ? join(homedir(), '.aem-identity') : resolve(chosen);
+  return chosen === '' ? join(homedir(), '.aem-identity') : resolve(expandHome(chosen));
 }
 
 function findPackageRoot(from: string): string {

@@ -1,6 +1,7 @@
 import { Flags } from '@oclif/core';
 import type { Check, Diagnosis } from '../../lib/operations/control/doctor';
 import { EXIT_CODES } from '../base-command';
+import { IDP_FLAG } from '../idp-flag';
 import { OperatorCommand } from '../operator-command';
 import { PODS_FLAG } from '../request-command';
 
@@ -8,7 +9,7 @@ export default class Doctor extends OperatorCommand {
   static override description =
     'Check the whole way from credentials to dynamic groups, the pods and State. It changes no user or group.';
   static override flags = {
-    idp: Flags.string({ description: 'the name of the identity provider, in its exact letter case', required: true }),
+    ...IDP_FLAG,
     'accept-gain': Flags.string({
       description: 'a group that converted users may gain',
       multiple: true,

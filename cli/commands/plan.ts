@@ -1,12 +1,13 @@
 import { setFlagsFromString } from 'node:v8';
 import { Flags } from '@oclif/core';
+import { checkExclusionCount } from '../../lib/operations/control/exclusion-limit';
 import type { RunView } from '../../lib/operations/control/view';
-import { readExclusions, readIds } from '../list-files';
+import { IDP_FLAG } from '../idp-flag';
+import { inputFlag, readExclusions, readIds } from '../list-files';
 import { OperatorCommand, shortfallOf } from '../operator-command';
 import { WORK_FLAGS, workOptions } from '../request-command';
 
 const several = (description: string, helpValue: string) => Flags.string({ description, helpValue, multiple: true });
-const file = (description: string) => Flags.string({ description, helpValue: 'FILE' });
 
 export default class Plan extends OperatorCommand {
   static override description =
@@ -14,14 +15,15 @@ export default class Plan extends OperatorCommand {
   static override examples = [
     '<%= config.bin %> <%= command.id %> --idp saml-idp',
     '<%= config.bin %> <%= command.id %> --idp saml-idp --limit 50',
+    '<%= config.bin %> <%= command.id %> --idp saml-idp --users-from - < wave-1.txt',
   ];
   static override flags = {
-    idp: Flags.string({ description: 'the name of the identity provider, in its exact letter case', required: true }),
+    ...IDP_FLAG,
     group: several('only this group and its stored members', 'ID'),
-    'groups-from': file('only the groups in this list'),
-    'users-from': file('only the users in this list'),
+    'groups-from': inputFlag('only the groups in this list'),
+    'users-from': inputFlag('only the users in this list'),
     exclude: several('leave this user or group alone', 'ID'),
-    'exclude-from': file('leave the users and groups in this list alone'),
+    'exclude-from': inputFlag('leave the users and groups in this list alone'),
     limit: Flags.integer({ description: 'only this many users, as a canary; a later run finishes the rest', min: 1 }),
     'include-administrators': Flags.boolean({ description: 'also migrate administrator groups and their members' }),
     'include-disabled': Flags.boolean({ description: 'also migrate disabled users' }),
@@ -52,17 +54,18 @@ export default class Plan extends OperatorCommand {
       groups: await readIds(flags['groups-from'], 'group', tell),
       exclude: await readExclusions(flags['exclude-from'], tell),
     };
+    checkExclusionCount((listed.exclude?.length ?? 0) + (exclude?.length ?? 0));
     return this.operate(async (operator) => {
       const { runId } = await operator.plan({
         idp,
         limit,
         timestamps,
         groups: listed.groups ? undefined : group,
-        exclude: listed.exclude ? undefined : exclude,
+        exclude,
         lists: {
           users: listed.users,
           groups: listed.groups && [...listed.groups, ...(group ?? [])],
-          exclude: listed.exclude?.concat(exclude ?? []),
+          exclude: listed.exclude,
         },
         includeAdministrators: flags['include-administrators'],
         includeDisabled: flags['include-disabled'],

@@ -4,7 +4,7 @@ import { explain } from '../../engine/findings/finding';
 import { readPage } from '../../engine/run/finding-pages';
 import { Plan } from '../../engine/plan/plan';
 import { LIST_NAMES } from '../../engine/plan/spec';
-import { printable } from '../../platform/text/printable';
+import { printableJson } from '../../platform/text/printable';
 import type { Checkpoint } from '../../engine/run/checkpoint';
 import { CHANGES } from './changes';
 import { isoTime, readCheckpoint, type Format, type Snapshot } from './format';
@@ -33,8 +33,7 @@ export const auditTrail: Format<Position> = {
     ];
     const at = isoTime(current.at);
     return {
-      // What `printable` makes of a character is also its escape in JSON.
-      lines: entries.map((entry) => () => `${printable(JSON.stringify({ at, seq: current.seq, ...entry }))}\n`),
+      lines: entries.map((entry) => () => `${printableJson({ at, seq: current.seq, ...entry })}\n`),
       next: last ? undefined : { previous: current },
     };
   },
