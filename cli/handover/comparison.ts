@@ -3,6 +3,7 @@ import { Flags } from '@oclif/core';
 import { Failure } from '../../lib/platform/failure';
 import { readGroupMap, type GroupLink } from '../../lib/workstation/idp-export/read-group-map';
 import { readIdpExport, type IdpExport } from '../../lib/workstation/idp-export/read-idp-export';
+import { Notes } from '../../lib/workstation/lists/notes';
 import { formatCount } from '../describe-run';
 import { inputFlag } from '../list-files';
 
@@ -41,7 +42,9 @@ export async function readComparison(
   if (flags['idp-export'] === undefined) return undefined;
   // With memory to spare, V8 lets its heap quadruple between collections, and a long export makes much garbage.
   setFlagsFromString('--heap-growing-percent=25');
-  const map = flags.map === undefined ? [] : await readGroupMap(flags.map);
+  const onMap = new Notes();
+  const map = flags.map === undefined ? [] : await readGroupMap(flags.map, onMap);
+  onMap.notes.forEach((note) => tell(`The map: ${note}`));
   const idpExport = await readIdpExport(flags['idp-export']);
   const { format, users, memberships, notes } = idpExport;
   tell(`Read the export as ${format}: ${formatCount(users)} user(s) and ${formatCount(memberships)} membership(s).`);

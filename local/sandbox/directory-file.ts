@@ -2,9 +2,10 @@ import { readFile } from 'node:fs/promises';
 import Joi from 'joi';
 import { Failure, isFailure } from '../../lib/platform/failure';
 import { decodeText } from '../../lib/platform/text/encoding';
-import { isTooDeep, parseJson, TOO_DEEP } from '../../lib/platform/text/json';
+import { isTooDeep, TOO_DEEP } from '../../lib/platform/text/json';
 import { validated } from '../../lib/platform/validated';
 import { nameOfInput, readInput } from '../../lib/workstation/lists/input';
+import { parseLenientJson } from '../../lib/workstation/lists/lenient-json';
 import { MEGABYTE } from '../../lib/workstation/lists/list';
 import type { Directory } from './directory';
 
@@ -59,9 +60,10 @@ export async function readDirectoryFile(file: string): Promise<Directory> {
     throw isFailure(cause) ? new Failure('usage', 'unreadable-file', cause.message, { cause }) : cause;
   });
   const [name, text] = [nameOfInput(file), await decodeText(bytes)];
+  if (text.trim() === '') throw invalid(`${name} is empty`);
   if (isTooDeep(text)) throw invalid(`${name} ${TOO_DEEP}`);
-  const notJson = (line?: number): Failure => invalid(`${name} is not valid JSON${line ? ` at line ${line}` : ''}`);
-  return checkDirectory(parseJson(text, notJson));
+  const notJson = (line: number): Failure => invalid(`${name} is not valid JSON at line ${line}`);
+  return checkDirectory(parseLenientJson(text, notJson));
 }
 
 /** Checks what can be checked without the repository, and drops the fields that only a dump has. */

@@ -52,10 +52,15 @@ it('leaves excluded users and groups as they are', async () => {
 describe('an exclusion that matches nobody', () => {
   const plan = (...flags) => rig.cli(['plan', '--idp', IDP, ...flags, '--json']);
 
-  it('blocks the plan if no other matches, and is named', async () => {
-    const { code, json } = await plan('--exclude-from', list('exclude.txt', 'ann # CEO\nbobby\n'));
+  it('blocks the plan if no other entry of its list matches, and is named', async () => {
+    const { code, json } = await plan(
+      '--exclude',
+      'loner',
+      '--exclude-from',
+      list('exclude.txt', 'ann # CEO, keep local\nbob,\n'),
+    );
     expect([code, json.status]).toEqual([2, 'blocked']);
-    expect(json.stop.message).toMatch(/"ann # CEO", "bobby"/);
+    expect(json.stop.message).toMatch(/"ann # CEO, keep local", "bob,"/);
   });
 
   it.each([

@@ -17,7 +17,7 @@ const WITHOUT_HEADER =
   'IdP\'s name under "idpGroup".';
 
 /** Reads a map, in file order and with each pair once. A group may have several rows, on either side. */
-export function readGroupMap(given: string): Promise<GroupLink[]> {
+export function readGroupMap(given: string, notes = new Notes()): Promise<GroupLink[]> {
   return readInput(given, async (path) => {
     const links = new Map<string, GroupLink>();
     const readRow = (row: Row, columns: Columns) => {
@@ -27,15 +27,13 @@ export function readGroupMap(given: string): Promise<GroupLink[]> {
     };
     const file = await openListFile(path);
     const idColumns = ({ group, idpGroup }: Columns) => [group, idpGroup];
-    await readHeadedTable(file, { findColumns, idColumns, withoutHeader: WITHOUT_HEADER, readRow }, new Notes());
+    await readHeadedTable(file, { findColumns, idColumns, withoutHeader: WITHOUT_HEADER, readRow }, notes);
     if (links.size === 0) throw listFailure('empty', 'links no groups; add a row, or leave out --map.');
 
     const all = [...links.values()];
-    // Called for its refusal of mixed encodings.
-    describeEncoding(
-      file,
-      all.flatMap(({ group, idpGroup }) => [group, idpGroup]),
-    );
+    const names = all.flatMap(({ group, idpGroup }) => [group, idpGroup]);
+    const encoding = describeEncoding(file, names);
+    if (encoding) notes.note(encoding);
     return all;
   });
 }

@@ -1,5 +1,5 @@
-import { parse, type ParseError } from 'jsonc-parser';
-import { isTooDeep, MAX_DEPTH } from '../../platform/text/json';
+import { MAX_DEPTH } from '../../platform/text/json';
+import { parseLenientJson } from './lenient-json';
 import { listFailure, MEGABYTE, tooDeep } from './list';
 
 const MAX_PIECE_LENGTH = 8 * MEGABYTE;
@@ -33,7 +33,7 @@ export async function streamEntries(
       else if (isInString) isEscaped = character === '\\';
       else if (depth === entriesDepth && (character === ',' || character === ']')) {
         const entry = cut(at);
-        if (entry.trim()) onEntry(parsePiece(entry));
+        if (entry.trim()) onEntry(parseLenientJson(entry, notOneDocument));
         if (character === ',') start += 1;
         else [depth, entriesDepth] = [depth - 1, undefined];
       } else if (character === '}' || character === ']') depth -= 1;
@@ -48,16 +48,7 @@ export async function streamEntries(
     piece += chunk.slice(start);
     if (piece.length + rest.length > MAX_PIECE_LENGTH) throw notOneDocument();
   }
-  return parsePiece(rest + piece);
-}
-
-function parsePiece(json: string): unknown {
-  // The count of levels above does not know comments, so a quote or a bracket in one can mislead it.
-  if (json.length > MAX_DEPTH && isTooDeep(json)) throw tooDeep();
-  const errors: ParseError[] = [];
-  const value: unknown = parse(json, errors, { allowTrailingComma: true });
-  if (errors.length > 0) throw notOneDocument();
-  return value;
+  return parseLenientJson(rest + piece, notOneDocument);
 }
 
 function notOneDocument(): Error {

@@ -1,4 +1,5 @@
-import { MAX_DEPTH, parseJson } from '../../../platform/text/json';
+import { MAX_DEPTH } from '../../../platform/text/json';
+import { parseLenientJson } from '../../lists/lenient-json';
 import { listFailure, MEGABYTE, tooDeep } from '../../lists/list';
 
 const MAX_RECORD_LENGTH = 8 * MEGABYTE;
@@ -27,6 +28,8 @@ export async function streamRecords(chunks: AsyncIterable<string>, onRecord: OnR
   let record: OpenRecord | undefined;
   let isInString = false;
   let isEscaped = false;
+  /** Set from a comment or a fence between records until the end of its line. */
+  let isInRemark = false;
 
   function scan(chunk: string): void {
     let start = 0;
@@ -56,7 +59,7 @@ export async function streamRecords(chunks: AsyncIterable<string>, onRecord: OnR
         record.depth += 1;
       }
       if (record.depth === 0 && !isInString) {
-        onRecord(parseJson(record.text + chunk.slice(start, at + 1), damaged), arrays.at(-1)?.name ?? '');
+        onRecord(parseLenientJson(record.text + chunk.slice(start, at + 1), damaged), arrays.at(-1)?.name ?? '');
         record = undefined;
       }
     }
@@ -65,7 +68,8 @@ export async function streamRecords(chunks: AsyncIterable<string>, onRecord: OnR
   }
 
   function stepBetweenRecords(character: string): void {
-    if (character === '{' || character === '"') {
+    if (isInRemark || character === '/' || character === '`') isInRemark = !/[\r\n]/.test(character);
+    else if (character === '{' || character === '"') {
       isInString = character === '"';
       record = { text: '', depth: isInString ? 0 : 1 };
     } else if (character === '[') arrays.push({ name: arrays.at(-1)?.name ?? '', holder: undefined });

@@ -1,4 +1,5 @@
 import { readGroupMap } from '../../../../lib/workstation/idp-export/read-group-map';
+import { Notes } from '../../../../lib/workstation/lists/notes';
 import { failure, save } from '../lists/list-files';
 import { GOLD } from './export-files';
 
@@ -22,7 +23,13 @@ it.each([
   await expect(readGroupMap(save(content))).rejects.toMatchObject(failure(code, cause));
 });
 
-test('skips the comment lines of a map', async () => {
+it('skips the comment lines of a map', async () => {
   const file = save('group,idpGroup\n# agreed with the IdP team\n# silver,S\ngold,G\n');
   expect(await readGroupMap(file)).toEqual([{ group: 'gold', idpGroup: 'G' }]);
+});
+
+it('shows a name to check when the encoding is a guess', async () => {
+  const notes = new Notes();
+  await readGroupMap(save(Buffer.from('group,idpGroup\ngold,Rédaction\n', 'latin1')), notes);
+  expect(notes.notes).toEqual([expect.stringMatching(/Windows-1252.*"Rédaction"/)]);
 });
