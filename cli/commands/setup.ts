@@ -1,9 +1,8 @@
 import { readFile } from 'node:fs/promises';
-import { join } from 'node:path';
 import { Flags } from '@oclif/core';
 import { Failure } from '../../lib/platform/failure';
-import { KIT, README } from '../../lib/workstation/setup/kit';
 import { accountOf, DEFAULT_DAYS, DEFAULT_OUTPUT, NEVER, PROTECTION_LEVELS } from '../../lib/workstation/setup/options';
+import { describeResult } from '../../lib/workstation/setup/report';
 import type { SetupResult } from '../../lib/workstation/setup/setup';
 import { decodeText } from '../../lib/platform/text/encoding';
 import { homeDirectory, packageRoot, packageVersion } from '../../local/paths';
@@ -14,24 +13,34 @@ import { readEnvironment } from '../environment';
 
 export default class Setup extends BaseCommand {
   static override summary = 'Write the packages, configuration and dispatcher rules that your AEM project needs.';
-  static override description = 'Contacts nothing and writes no secret. Changes an existing file only with --force.';
+  static override description =
+    'Setup contacts nothing and writes no secret. With --project it also edits your POMs, package filters, dispatcher files and .gitignore. It changes an existing file only with --force.';
   static override examples = [
+    '<%= config.bin %> <%= command.id %> --project ../my-site --credentials service-credentials.json --dry-run',
     '<%= config.bin %> <%= command.id %> --idp saml-idp --credentials service-credentials.json',
-    '<%= config.bin %> <%= command.id %> --project ../my-site --saml --allow-ip 203.0.113.0/24',
+    '<%= config.bin %> <%= command.id %> --project ../my-site --saml --allow-ip 203.0.113.0/24 --force',
   ];
 
   static override flags = {
     idp: Flags.string({
-      summary: "The IdP's name, in its exact letter case. Default: AEM_IDENTITY_IDP, or the project's.",
+      summary: "The IdP's name, in its exact letter case. Default: the project's only IdP, else AEM_IDENTITY_IDP.",
     }),
     account: Flags.string({
-      summary: "A technical account's email. Default: that of AEM_CREDENTIALS.",
+      summary: 'The email of a technical account to allow. Default: that of AEM_CREDENTIALS.',
       multiple: true,
     }),
     credentials: Flags.string({ summary: 'A Developer Console file to read that email from.', multiple: true }),
     project: Flags.string({ summary: 'The AEM project to merge with and, without --output, to write into.' }),
     output: Flags.string({ summary: `The folder to write. Default: the project, or ${DEFAULT_OUTPUT}.` }),
     app: Flags.string({ summary: "The project's folder under /apps. Default: the one it has." }),
+    module: Flags.string({
+      summary: 'The Maven module for the OSGi configuration. Default: the one that is deployed.',
+    }),
+    environment: Flags.string({
+      summary: 'An environment to set up: dev, stage, prod or rde. Default: those that use the IdP.',
+      multiple: true,
+      delimiter: ',',
+    }),
     expires: Flags.string({
       summary: `The endpoints' last day, YYYY-MM-DD or ${NEVER}. Default: in ${DEFAULT_DAYS} days.`,
     }),
@@ -44,6 +53,7 @@ export default class Setup extends BaseCommand {
     }),
     protection: Flags.option({ options: PROTECTION_LEVELS, summary: 'Set protectExternalIdentities.' })(),
     force: Flags.boolean({ summary: 'Change files that exist.' }),
+    'dry-run': Flags.boolean({ summary: 'Write nothing, and show as a diff what --force would change.' }),
   };
 
   async run(): Promise<SetupResult> {
@@ -52,44 +62,32 @@ export default class Setup extends BaseCommand {
     const accounts = [...account, ...(await Promise.all(credentials.map(readAccount)))];
     const { variables } = await readEnvironment();
     if (accounts.length === 0 && variables.AEM_CREDENTIALS) accounts.push(accountOf(variables.AEM_CREDENTIALS));
-    const idp = flags.idp ?? configuredIdp(variables, project);
 
     // Loaded here because oclif loads every command at each start.
     const { setUp } = await import('../../lib/workstation/setup/setup.js');
     const result = await setUp(
       {
-        idp,
+        idp: flags.idp,
+        defaultIdp: flags.idp === undefined ? configuredIdp(variables, project) : undefined,
         accounts,
         project,
         output,
         app,
+        module: flags.module,
+        environments: flags.environment,
         expires,
         allowedIps: flags['allow-ip'],
         saml,
         provider,
         protection,
         force,
+        dryRun: flags['dry-run'],
       },
       { root: packageRoot, version: packageVersion() },
     );
-    this.print(...describe(result));
+    for (const line of describeResult(result)) this.log(line);
     return result;
   }
-}
-
-function describe({ folder, idpName, accounts, expires, files, notes }: SetupResult): string[] {
-  const listed = files.filter(({ path }) => !path.startsWith(`${KIT}/repository/`) || /\.(zip|jar)$/.test(path));
-  return [
-    `IdP:      ${idpName}`,
-    `Allowed:  ${accounts.join(', ')}`,
-    `Expires:  ${expires}`,
-    `Folder:   ${folder}`,
-    '',
-    ...listed.map(({ path, status }) => `  ${status.padEnd(9)}  ${path}`),
-    '',
-    ...notes.map((note) => `Note: ${note}`),
-    `Next: follow ${join(folder, README.path)}`,
-  ];
 }
 
 async function readAccount(file: string): Promise<string> {

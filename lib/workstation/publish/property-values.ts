@@ -37,7 +37,8 @@ export function valueOf({ values, type, isList }: Property): Scalar | Scalar[] {
   return isList || isSplit ? resolved : (resolved[0] ?? '');
 }
 
-function withDefaults(value: string): string {
+/** The text with each variable that has a default replaced by that default. */
+export function withDefaults(value: string): string {
   return value.replace(VARIABLE, (variable) => directiveOf(variable, 'default') ?? variable);
 }
 

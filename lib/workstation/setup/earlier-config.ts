@@ -30,6 +30,10 @@ export async function readEarlierConfig(folders: string[], path: string): Promis
   return undefined;
 }
 
+export function earlierValues(config: EarlierConfig | undefined, name: string): string[] {
+  return config?.properties.findLast((property) => property.name === name)?.values ?? [];
+}
+
 export function earlierValue(config: EarlierConfig | undefined, name: string): string | undefined {
-  return config?.properties.findLast((property) => property.name === name)?.values[0];
+  return earlierValues(config, name)[0];
 }

@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import { stringify } from 'yaml';
 import type { SetupFile } from './files';
 import { KIT } from './kit';
@@ -16,30 +17,53 @@ const ROUTES = [
   ...['step1', 'step2', 'step3'],
 ];
 
-/** Lines to add to the dispatcher's files. Each route is spelled out, so no selector, suffix or other servlet gets in. */
-export function describeDispatcher(): SetupFile[] {
-  const allow = (name: string, method: string, url: string) =>
-    `/aem-identity-${name} { /type "allow" /method "${method}" /url "${url}" }`;
-  const file = (path: string, lines: string[]) => ({
-    path: `${KIT}/dispatcher/${path}`,
-    content: `${lines.join('\n')}\n`,
-  });
-  return [
-    file('filters.any', [
-      '# aem-identity: remove these rules after the migration.',
-      allow('csrf', 'GET', CSRF_TOKEN),
-      ...ROUTES.map((route) => allow(route, 'POST', `${BASE}/${route}`)),
-    ]),
-    file('rules.any', [
-      '# aem-identity: never cache the endpoints or the CSRF token.',
+/** What one section of a dispatcher farm needs. */
+export interface DispatcherSection {
+  /** The way to the section in a farm. */
+  names: string[];
+  /** The file in `conf.dispatcher.d` that Adobe's default farm includes there. */
+  path: string;
+  comment: string;
+  lines: string[];
+  /** The file of Adobe's that has all these lines. */
+  inDefaults?: string;
+}
+
+const allow = (name: string, method: string, url: string) =>
+  `/aem-identity-${name} { /type "allow" /method "${method}" /url "${url}" }`;
+
+/** Each route is spelled out, so no selector, suffix or other servlet gets in. */
+export const DISPATCHER_SECTIONS: DispatcherSection[] = [
+  {
+    names: ['/filter'],
+    path: 'filters/filters.any',
+    comment: '# aem-identity: remove these rules after the migration.',
+    lines: [allow('csrf', 'GET', CSRF_TOKEN), ...ROUTES.map((route) => allow(route, 'POST', `${BASE}/${route}`))],
+  },
+  {
+    names: ['/cache', '/rules'],
+    path: 'cache/rules.any',
+    comment: '# aem-identity: never cache the endpoints or the CSRF token.',
+    lines: [
       `/aem-identity-routes { /type "deny" /glob "${BASE}/*" }`,
       `/aem-identity-csrf { /type "deny" /glob "${CSRF_TOKEN}" }`,
-    ]),
-    file('clientheaders.any', [
-      '# aem-identity: default_clientheaders.any already has these. Add only those that your farm lacks.',
-      ...['Authorization', 'CSRF-Token', 'content-type', 'content-length', 'cookie'].map((header) => `"${header}"`),
-    ]),
-  ];
+    ],
+  },
+  {
+    names: ['/clientheaders'],
+    path: 'clientheaders/clientheaders.any',
+    comment: '# aem-identity: the endpoints need these headers. A farm that includes the default headers has them.',
+    lines: ['Authorization', 'CSRF-Token', 'content-type', 'content-length', 'cookie'].map((header) => `"${header}"`),
+    inDefaults: 'default_clientheaders.any',
+  },
+];
+
+/** The lines to add to the dispatcher's files, for someone who adds them by hand. */
+export function describeDispatcher(): SetupFile[] {
+  return DISPATCHER_SECTIONS.map(({ path, comment, lines }) => ({
+    path: `${KIT}/dispatcher/${posix.basename(path)}`,
+    content: `${[comment, ...lines].join('\n')}\n`,
+  }));
 }
 
 /** A traffic filter that keeps every other address from the endpoints, or nothing without addresses. */

@@ -1,6 +1,7 @@
 import { applyEdits, findNodeAtLocation, modify, parse, parseTree } from 'jsonc-parser';
 import { Failure } from '../../platform/failure';
 import { parseOsgiConfig, type OsgiConfig } from '../scan/config/osgi-config';
+import { lineEnding } from './edits/lines';
 
 /** Sets a property to a word, or adds words to its list. Only our own words are written, so none needs escaping. */
 export type Edit = { name: string; set: string } | { name: string; add: string | string[] };
@@ -96,8 +97,4 @@ function editXml(text: string, edit: ListEdit): string | undefined {
 
 function listQuoted(words: string[], separator: string): string {
   return words.map((word) => `"${word}"`).join(separator);
-}
-
-function lineEnding(text: string): string {
-  return text.includes('\r\n') ? '\r\n' : '\n';
 }

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { chmodSync, mkdirSync, readFileSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Failure } from '../../platform/failure';
+import { withoutUtf8Mark } from '../../platform/text/encoding';
 
 export interface SetupFile {
   /** Relative to the project, with forward slashes. */
@@ -26,15 +27,24 @@ export function jsonFile(path: string, values: object): SetupFile {
   return { path, content: `${JSON.stringify(values, undefined, 2)}\n` };
 }
 
+export function combine(parts: Contribution[]): Contribution {
+  return { files: parts.flatMap(({ files }) => files), notes: [...new Set(parts.flatMap(({ notes }) => notes))] };
+}
+
+/** What writing the files would do. */
+export function compareFiles(folder: string, files: SetupFile[]): Change[] {
+  return files.map((file) => compare(file, readIfPresent(join(folder, file.path))));
+}
+
 /** Writes every file or none. One that exists with other content is replaced only with `force`. */
 export function writeFiles(folder: string, files: SetupFile[], force: boolean): WrittenFile[] {
-  const changes = files.map((file) => compare(file, readIfPresent(join(folder, file.path))));
+  const changes = compareFiles(folder, files);
   const replaced = changes.filter(({ status }) => status === 'replaced').map(({ path }) => path);
   if (replaced.length > 0 && !force) {
     throw new Failure(
       'refused',
       'would-overwrite',
-      `Nothing was written, since this would change ${replaced.join(', ')} in ${folder}; add --force to allow that, or --output with a new folder to see the result first.`,
+      `Nothing was written, since this would change ${replaced.join(', ')} in ${folder}; add --force to allow that, or --dry-run to see the changes first.`,
     );
   }
 
@@ -70,7 +80,7 @@ function compare(file: SetupFile, previous: Buffer | undefined): Change {
   // Git may have changed the line endings of what an earlier run wrote.
   const isSame =
     typeof file.content === 'string'
-      ? previous.toString().replaceAll('\r\n', '\n') === file.content.replaceAll('\r\n', '\n')
+      ? withoutUtf8Mark(previous).toString().replaceAll('\r\n', '\n') === file.content.replaceAll('\r\n', '\n')
       : previous.equals(file.content);
   return { ...file, previous, status: isSame ? 'unchanged' : 'replaced' };
 }

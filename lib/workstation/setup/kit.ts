@@ -12,6 +12,9 @@ export const README: SetupFile = {
 
 ## Install
 
+With \`--project\` and \`--force\`, setup edits your POMs, package filters, dispatcher files and \`.gitignore\`, and lists
+each edit that it leaves to you. The table is for installing by hand.
+
 If setup wrote to a separate folder, first copy its content to the root of your AEM project. Keep any
 \`ExternalPrincipalConfiguration\` of your own, unless setup merged it (\`--project\`): AEM uses only one. Its
 \`systemPrincipalNames\` must list \`sling-distribution\`, \`saml-migration-service\` and \`group-provisioner\`.
@@ -26,8 +29,8 @@ If setup wrote to a separate folder, first copy its content to the root of your 
 | \`cdn.yaml\` (with \`--allow-ip\`) | Its rule goes into your config pipeline's \`cdn.yaml\`. |
 | \`merge/\` (with \`--saml\`, outside the project) | Its values go into your SAML handler's configuration. |
 
-Check that no Apache rewrite rule changes \`/bin/migration/\`. Then run \`aem-identity scan .\`, deploy, and run
-\`aem-identity doctor\`.
+Check that no Apache rewrite rule changes \`/bin/migration/\`. Then run \`npx aem-identity scan .\`, deploy, and run
+\`npx aem-identity doctor\`.
 
 The service bundle is installed on author and on publish, so your \`core\` bundle can import it. Its calls work only on publish.
 
@@ -36,7 +39,7 @@ Nobody can log in through a login module whose \`jaas.realmName\` is \`${UNUSED_
 
 ## Upgrade
 
-Run the new version's setup with \`--project\` and \`--force\`. Put the version from \`pom-snippets.xml\` into your POMs, and
+Run the new version's setup with \`--project\` and \`--force\`. It sets the version in your POMs. Then
 delete the older version's folders in \`repository/\`. \`docs/setup.md\` in aem-identity lists what else to check.
 
 ## After the migration

@@ -19,7 +19,7 @@ export function describeLoginSpelling({ configs }: Project, idp: string): string
 }
 
 function mayServe(config: OsgiConfig, idp: string, configs: OsgiConfig[]): boolean {
-  const mayBeIdp = (name = '') => name === idp || isPlaceholder(name);
+  const mayBeIdp = (name = '') => name === idp || isPlaceholder(name) || isPlaceholder(idp);
   if (config.component === 'saml') return mayBeIdp(samlIdpName(config));
   if (config.component !== 'oidcUserInfo') return false;
 

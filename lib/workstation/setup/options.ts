@@ -1,8 +1,10 @@
+import { posix } from 'node:path';
 import Joi from 'joi';
 import { DateTime } from 'luxon';
 import { Failure } from '../../platform/failure';
 import { parseCredentials } from '../../platform/ims/credentials';
 import { validated } from '../../platform/validated';
+import { ENVIRONMENTS, RDE } from './environments';
 
 export const PROTECTION_LEVELS = ['None', 'Warn', 'Protected'] as const;
 export const NEVER = 'never';
@@ -12,13 +14,19 @@ export const DEFAULT_OUTPUT = 'aem-identity-setup';
 export interface SetupOptions {
   /** Unless given, the one that the project names. */
   idp?: string;
-  /** The user IDs that may call the endpoints. */
+  /** The IdP of the settings. It counts only if neither `idp` nor the project names one. */
+  defaultIdp?: string;
+  /** The user IDs to allow to call the endpoints, besides those that are allowed already. */
   accounts: string[];
   /** The AEM project to read. It is also where files go, unless `output` is given. */
   project?: string;
   output?: string;
   /** The project's folder under `/apps`. */
   app?: string;
+  /** The folder of the Maven module that gets the OSGi configuration, relative to the project. */
+  module?: string;
+  /** The run modes of the environments to set up. Unless given, those that use the IdP. */
+  environments?: string[];
   /** `YYYY-MM-DD` or `never`. */
   expires?: string;
   allowedIps?: string[];
@@ -27,9 +35,12 @@ export interface SetupOptions {
   provider?: boolean;
   protection?: (typeof PROTECTION_LEVELS)[number];
   force?: boolean;
+  /** Whether to write nothing, and to return what `force` would change. */
+  dryRun?: boolean;
 }
 
 const TECHNICAL_ACCOUNT_ID = /^[\dA-F]{24}@techacct\.adobe\.com$/i;
+const VARIABLE = /^\$\[env:\w+(;default=[^\]\p{Cc}]*)?\]$/u;
 const SECRET = /^(["']?\{|eyJ|ew[o0]|p8e-|Bearer\s)|:/;
 
 // AEM and Maven would replace a placeholder, and no escape is understood by both.
@@ -41,8 +52,11 @@ const text = Joi.string()
   .messages({ 'string.pattern.invert.name': '{#label} must not have {#name}' });
 
 const app = Joi.string()
-  .pattern(/^\w[\w.-]{0,99}$/)
-  .messages({ 'string.pattern.base': '{#label} must be letters, digits, dots, hyphens and underscores' });
+  .pattern(/^\w[\w.-]{0,99}(\/\w[\w.-]{0,99})*$/)
+  .messages({
+    'string.pattern.base':
+      '{#label} must be letters, digits, dots, hyphens and underscores, with / between nested folders',
+  });
 
 const ip = Joi.string()
   .trim()
@@ -58,7 +72,13 @@ export function checkOptions(options: SetupOptions, today: DateTime): SetupOptio
   const check = <T>(schema: Joi.Schema<T>, flag: string, value: unknown, remedy: string) =>
     validated(schema.label(flag), value, 'wrong-usage', remedy);
 
-  check(text, '--idp', options.idp, 'give the name exactly as AEM resolves it');
+  for (const [label, idp] of [
+    ['--idp', options.idp],
+    ['AEM_IDENTITY_IDP', options.defaultIdp],
+  ] as const) {
+    if (!VARIABLE.test(idp ?? ''))
+      check(text, label, idp, 'give the name exactly as AEM resolves it, or one $[env:NAME]');
+  }
   check(app, '--app', options.app, "give the name of your project's folder under /apps");
   for (const flag of ['project', 'output'] as const) check(Joi.string(), `--${flag}`, options[flag], 'name a folder');
   if (options.saml && options.provider !== undefined) {
@@ -68,7 +88,13 @@ export function checkOptions(options: SetupOptions, today: DateTime): SetupOptio
   if (options.expires !== undefined) checkExpiry(options.expires, today);
   const accounts = options.accounts.map((id) => check(text, '--account', checkAccount(id.trim()), 'give a user ID'));
   const ips = options.allowedIps?.map((range) => check(ip, '--allow-ip', range, 'give one such as 203.0.113.0/24'));
-  return { ...options, accounts: [...new Set(accounts)], allowedIps: [...new Set(ips)] };
+  return {
+    ...options,
+    accounts: [...new Set(accounts)],
+    allowedIps: [...new Set(ips)],
+    module: options.module === undefined ? undefined : checkModule(options.module),
+    environments: options.environments?.length ? [...new Set(options.environments.map(checkEnvironment))] : undefined,
+  };
 }
 
 /** The user ID as which AEM knows the holder of these credentials. */
@@ -78,6 +104,20 @@ export function accountOf(encoded: string): string {
   if (credentials.kind !== 'token' && credentials.email) return credentials.email;
   const cause = credentials.kind === 'token' ? 'are an access token, which names no account' : 'have no email field';
   throw new Failure('usage', 'missing-input', `The credentials ${cause}; give its user ID in AEM with --account.`);
+}
+
+function checkModule(given: string): string {
+  const module = posix.normalize(given.replaceAll('\\', '/')).replace(/(?<=.)\/$/, '');
+  if (given !== '' && !/^(\.\.(\/|$)|\/|\w:)/.test(module)) return module;
+  const message = `--module "${given}" is not a folder inside the project; give a relative path such as ui.config.`;
+  throw new Failure('usage', 'wrong-usage', message);
+}
+
+function checkEnvironment(environment: string): string {
+  const known = [...ENVIRONMENTS, RDE];
+  if (known.includes(environment)) return environment;
+  const message = `--environment "${environment}" is not a type of environment; give one of ${known.join(', ')}.`;
+  throw new Failure('usage', 'wrong-usage', message);
 }
 
 function checkAccount(id: string): string {

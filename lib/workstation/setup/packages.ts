@@ -3,19 +3,20 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { unzipSync } from 'fflate';
 import { Failure } from '../../platform/failure';
+import { asSnippet, element } from './edits/edit-xml';
 import { readIfPresent, type SetupFile } from './files';
 import { KIT } from './kit';
+import { dependencyXml, embeddedXml, GROUP, installFolderOf, packageOf, PACKAGES, PARTS } from './maven/artifacts';
+import { REPOSITORY_XML, SERVICE_BUNDLE, vendorRootOf } from './maven/artifacts';
 
-const GROUP = 'dev.aemidentity';
 const REPOSITORY = `${KIT}/repository/${GROUP.replace('.', '/')}`;
-const PARTS = ['service', 'migration'];
 
 /** The built packages as a Maven repository inside the project, and the XML that embeds them. */
 export function describePackages(root: string, version: string, app: string): SetupFile[] {
   const bundle = extractBundle(readPackage(root, 'service'));
   return [
-    ...PARTS.flatMap((part) => publish(`aem-identity-${part}-package`, version, 'zip', readPackage(root, part))),
-    ...publish('aem-identity-service', version, 'jar', bundle),
+    ...PARTS.flatMap((part) => publish(packageOf(part), version, 'zip', readPackage(root, part))),
+    ...publish(SERVICE_BUNDLE, version, 'jar', bundle),
     { path: `${KIT}/pom-snippets.xml`, content: describeEmbedding(version, app) },
   ];
 }
@@ -23,12 +24,12 @@ export function describePackages(root: string, version: string, app: string): Se
 /** A note when an earlier setup left other versions, since the POMs may still embed those. */
 export function findOtherVersions(folders: string[], version: string): string[] {
   const found = folders
-    .map((folder) => join(folder, REPOSITORY, 'aem-identity-service-package'))
+    .map((folder) => join(folder, REPOSITORY, packageOf('service')))
     .flatMap((artifact) => (existsSync(artifact) ? readdirSync(artifact) : []));
   const others = [...new Set(found)].filter((name) => /^\d/.test(name) && name !== version).join(' and ');
   if (!others) return [];
   return [
-    `${REPOSITORY} still holds version ${others}; set the ${GROUP} dependencies in your POMs to ${version}, then delete the folders named ${others}.`,
+    `${REPOSITORY} still holds version ${others}; check that the ${GROUP} dependencies are set in your POMs to ${version}, then delete the folders named ${others}.`,
   ];
 }
 
@@ -59,43 +60,22 @@ function publish(artifact: string, version: string, type: string, content: Uint8
 }
 
 function describeEmbedding(version: string, app: string): string {
-  const dependency = (artifact: string, detail: string) => `
-    <dependency>
-      <groupId>${GROUP}</groupId>
-      <artifactId>${artifact}</artifactId>
-      <version>${version}</version>
-      ${detail}
-    </dependency>`;
-  const embedded = (part: string) => `
-    <embedded>
-      <groupId>${GROUP}</groupId>
-      <artifactId>aem-identity-${part}-package</artifactId>
-      <type>zip</type>
-      <target>/apps/${app}-vendor-packages/container/install</target>
-    </embedded>`;
-  return `<snippets>
-  <!-- 1. In the root pom.xml. -->
-  <repositories>
-    <repository>
-      <id>aem-identity</id>
-      <url>file:\${maven.multiModuleProjectDirectory}/${KIT}/repository</url>
-    </repository>
-  </repositories>
-
-  <!-- 2. In all/pom.xml. -->
-  <dependencies>${PARTS.map((part) => dependency(`aem-identity-${part}-package`, '<type>zip</type>')).join('')}
-  </dependencies>
-
-  <!-- 3. In all/pom.xml, in the configuration of filevault-package-maven-plugin. -->
-  <embeddeds>${PARTS.map(embedded).join('')}
-  </embeddeds>
-
-  <!-- 4. In all/src/main/content/META-INF/vault/filter.xml, unless it is there. -->
-  <filter root="/apps/${app}-vendor-packages"/>
-
-  <!-- 5. In core/pom.xml, if your code calls ExternalIdentities. -->
-  <dependencies>${dependency('aem-identity-service', '<scope>provided</scope>')}
-  </dependencies>
-</snippets>
-`;
+  const root = vendorRootOf(app);
+  const dependencies = (artifacts: string[]) => artifacts.flatMap((each) => dependencyXml(each, version));
+  const snippets = element('snippets', [
+    '<!-- 1. In the root pom.xml. -->',
+    ...element('repositories', REPOSITORY_XML),
+    '<!-- 2. In all/pom.xml. -->',
+    ...element('dependencies', dependencies(PACKAGES)),
+    '<!-- 3. In all/pom.xml, in the configuration of filevault-package-maven-plugin. -->',
+    ...element(
+      'embeddeds',
+      PACKAGES.flatMap((each) => embeddedXml(each, installFolderOf(root))),
+    ),
+    '<!-- 4. In all/src/main/content/META-INF/vault/filter.xml, unless it is there. -->',
+    `<filter root="${root}"/>`,
+    '<!-- 5. In core/pom.xml, if your code calls ExternalIdentities. -->',
+    ...element('dependencies', dependencies([SERVICE_BUNDLE])),
+  ]);
+  return `${asSnippet(snippets)}\n`;
 }

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { Failure } from '../../platform/failure';
 import { isListVariable, isPlaceholder, type OsgiConfig } from '../scan/config/osgi-config';
 import { editConfig, type Edit } from './edit-config';
+import { foldersFor, inEffect } from './environments';
 import { jsonFile, type Contribution } from './files';
 import { PROTECTION_LEVELS } from './options';
 import type { Project } from './project';
@@ -11,7 +12,6 @@ const FILE =
   'org.apache.jackrabbit.oak.spi.security.authentication.external.impl.principal.ExternalPrincipalConfiguration.cfg.json';
 const LEVEL = 'protectExternalIdentities';
 const NAMES = 'systemPrincipalNames';
-const ENVIRONMENTS = ['dev', 'stage', 'prod'];
 
 interface Values {
   [LEVEL]: string;
@@ -19,11 +19,20 @@ interface Values {
 }
 
 /** Lists AEM's own service users and ours in every `ExternalPrincipalConfiguration` that can be in effect on publish. */
-export function mergeProtection(project: Project, root: string, level: string | undefined): Contribution {
+export function mergeProtection(
+  project: Project,
+  root: string,
+  level: string | undefined,
+  environments = project.environments,
+): Contribution {
   const shipped = JSON.parse(readFileSync(join(root, 'aem/config/merge', FILE), 'utf8')) as Values;
   const theirs = project.configs.filter(({ component }) => component === 'protection');
-  const merged = theirs.map((config) => merge(config, shipped, level));
-  const added = listUncovered(theirs).map((folder) =>
+  const isUsedIn = (config: OsgiConfig, some: string[]) => some.some((each) => inEffect(theirs, each).includes(config));
+  const isForOthers = (config: OsgiConfig) => isUsedIn(config, project.environments) && !isUsedIn(config, environments);
+  // The PID is a singleton, so a new file goes only where it cannot compete with one of theirs.
+  const uncovered = environments.filter((each) => inEffect(theirs, each).length === 0);
+  const merged = theirs.filter((config) => !isForOthers(config)).map((config) => merge(config, shipped, level));
+  const added = foldersFor(uncovered, project.environments).map((folder) =>
     jsonFile(`${project.configRoot}/${folder}/${FILE}`, { ...shipped, [LEVEL]: level ?? shipped[LEVEL] }),
   );
   const unseen = `If your project has an ExternalPrincipalConfiguration, do not replace it with this one; run setup with --project to merge them.`;
@@ -31,14 +40,6 @@ export function mergeProtection(project: Project, root: string, level: string | 
     files: [...merged.flatMap(({ files }) => files), ...added],
     notes: project.isKnown ? merged.flatMap(({ notes }) => notes) : [unseen],
   };
-}
-
-/** The PID is a singleton, so a new file goes only where it cannot compete with one of theirs. */
-function listUncovered(theirs: OsgiConfig[]): string[] {
-  const isCovered = (environment: string) =>
-    theirs.some(({ runModes }) => runModes.every((mode) => mode === 'publish' || mode === environment));
-  if (theirs.length === 0) return ['config.publish'];
-  return ENVIRONMENTS.filter((each) => !isCovered(each)).map((each) => `config.publish.${each}`);
 }
 
 function merge(config: OsgiConfig, shipped: Values, level: string | undefined): Contribution {

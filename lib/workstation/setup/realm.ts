@@ -1,5 +1,6 @@
 import { isDefaultRealm } from '../scan/config/login-module';
 import { isPlaceholder } from '../scan/config/osgi-config';
+import { standsFor } from './idp-names';
 import type { Project } from './project';
 import { UNUSED_REALM } from '../../platform/aem/realm';
 
@@ -25,7 +26,7 @@ export function chooseRealm(
   { given, earlier }: RealmEvidence,
 ): { hasProvider: boolean; notes: string[] } {
   const choose = (hasProvider: boolean, ...notes: string[]) => ({ hasProvider, notes });
-  const certain = project.providers.find(({ name }) => name === idp);
+  const certain = project.providers.find(({ name }) => standsFor(name, idp));
   const possible = project.providers.find(({ name }) => name === undefined || isPlaceholder(name));
   const wasUnused = earlier?.realm === UNUSED_REALM;
   const ownRealm = wasUnused || isDefaultRealm(earlier?.realm) ? undefined : earlier?.realm;

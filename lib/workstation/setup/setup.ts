@@ -2,17 +2,24 @@ import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { DateTime } from 'luxon';
 import { Failure } from '../../platform/failure';
-import { listIdpNames } from '../scan/config/check-osgi';
 import { configureAllowList } from './allow-list';
-import { configureSaml, configureSyncHandler, readSyncEvidence } from './dynamic-groups';
+import { chooseIdp, type IdpChoice } from './choose-idp';
+import { configureSyncHandler, readSyncEvidence } from './dynamic-groups';
 import { describeCdnRule, describeDispatcher } from './edge';
-import { writeFiles, type WrittenFile } from './files';
+import { editProject } from './edits/edit-project';
+import type { ManualEdit } from './edits/project-edit';
+import { combine, compareFiles, writeFiles, type SetupFile, type WrittenFile } from './files';
+import { quote } from './idp-names';
+import { describeScope, findScope } from './idp-scope';
 import { README } from './kit';
 import { describeLoginSpelling } from './login-spelling';
+import { describeNextStep } from './next-step';
 import { checkOptions, DEFAULT_OUTPUT, type SetupOptions } from './options';
 import { describePackages, findOtherVersions } from './packages';
-import { assumeProject, readProject, type Project } from './project';
+import { assumeProject, readProject } from './project';
 import { mergeProtection } from './protection';
+import { configureSaml } from './saml';
+import { describeChanges } from './unified-diff';
 
 /** The checkout or installed package whose built packages are handed out. */
 export interface Installation {
@@ -26,72 +33,88 @@ export interface SetupResult {
   accounts: string[];
   expires: string;
   files: WrittenFile[];
+  /** The changes to the project that are left to the user. */
+  manualEdits: ManualEdit[];
   notes: string[];
+  /** What to do now, in sentences. */
+  next: string;
+  /** Only in a dry run, where `files` says what would happen. */
+  diff?: string;
 }
 
 /** Writes what an AEM project needs for the migration: all of it, or nothing. */
 export async function setUp(given: SetupOptions, { root, version }: Installation): Promise<SetupResult> {
   const today = DateTime.utc();
   const options = checkOptions(given, today);
+  const { app, module } = options;
   const folder = resolve(options.output ?? options.project ?? DEFAULT_OUTPUT);
   // An output folder that is a project gets merged too, or it would end up with two competing configurations.
   const source = options.project ? resolve(options.project) : existsSync(join(folder, 'pom.xml')) ? folder : undefined;
-  const project = source ? await readProject(source, folder, options.app) : assumeProject(options.app);
-  const idpName = requireInputs(options, project);
-
+  const project = source ? await readProject(source, folder, app, module) : assumeProject(app, module);
   // The project comes first: its files are what is deployed, and the output folder may hold an old preview.
   const folders = source ? [source, folder] : [folder];
-  const allowList = await configureAllowList(project, options, folders, today);
-  const configuration = [
+
+  const idp = chooseIdp(options, project);
+  const scope = findScope(project, idp.name ?? '', options);
+  const environments = scope.size > 0 ? [...scope.keys()] : project.environments;
+  const allowList = await configureAllowList(project, options, folders, today, environments);
+  const idpName = requireInputs(idp, allowList.accounts);
+  const evidence = { folders, source, scope, given: options.provider };
+  const configuration = combine([
     allowList,
     options.saml
-      ? configureSaml(project, idpName, source === folder)
-      : configureSyncHandler(
-          project,
-          idpName,
-          await readSyncEvidence(project, idpName, { folders, source, given: options.provider }),
-        ),
-    mergeProtection(project, root, options.protection),
-  ];
-  const files = [
-    ...configuration.flatMap((part) => part.files),
-    README,
-    ...describeDispatcher(),
-    ...describeCdnRule(options.allowedIps ?? []),
-    ...describePackages(root, version, project.app),
-  ];
-  const notes = [...configuration.flatMap((part) => part.notes), ...findOtherVersions(folders, version)];
-  return {
+      ? configureSaml(project, idpName, source === folder, scope)
+      : configureSyncHandler(project, idpName, await readSyncEvidence(project, idpName, evidence)),
+    mergeProtection(project, root, options.protection, environments),
+  ]);
+  const cdnRule = describeCdnRule(options.allowedIps ?? []);
+  const kit = [README, ...describeDispatcher(), ...cdnRule, ...describePackages(root, version, project.app)];
+  const edited = await editProject(project, {
+    ...options,
+    source,
+    folder,
+    version,
+    written: configuration.files,
+    cdnRule,
+  });
+
+  const result = {
     folder,
     idpName,
-    accounts: options.accounts,
+    accounts: allowList.accounts,
     expires: allowList.expires,
-    files: writeFiles(folder, files, options.force ?? false),
-    notes: [...project.notes, ...compareIdp(idpName, project), ...describeLoginSpelling(project, idpName), ...notes],
+    ...(await deliver(folder, [...configuration.files, ...kit, ...edited.files], options)),
+    manualEdits: edited.manualEdits,
+    notes: [
+      ...project.notes,
+      ...idp.notes,
+      ...describeScope(scope, project, idpName),
+      ...describeLoginSpelling(project, idpName),
+      ...configuration.notes,
+      ...findOtherVersions(folders, version),
+    ],
   };
+  return { ...result, next: describeNextStep(result, source) };
+}
+
+async function deliver(folder: string, files: SetupFile[], { dryRun, force = false }: SetupOptions) {
+  if (!dryRun) return { files: writeFiles(folder, files, force) };
+  const changes = compareFiles(folder, files);
+  const diff = await describeChanges(
+    folder,
+    changes.filter(({ status }) => status !== 'unchanged'),
+  );
+  return { files: changes.map(({ path, status }) => ({ path, status })), diff };
 }
 
 /** Returns the IdP's name, or says everything that is missing at once. */
-function requireInputs({ idp, accounts }: SetupOptions, project: Project): string {
-  const names = listIdpNames(project.configs);
-  const idpName = idp ?? (names.length === 1 ? names[0] : undefined);
-  if (idpName !== undefined && accounts.length > 0) return idpName;
-
+function requireInputs({ name, known }: IdpChoice, accounts: string[]): string {
+  if (name !== undefined && accounts.length > 0) return name;
   const choice =
-    names.length > 1 ? `one of ${quote(names)}` : "the SAML handler's idpIdentifier, or the OIDC handler's idp";
+    known.length > 1 ? `one of ${quote(known)}` : "the SAML handler's idpIdentifier, or the OIDC handler's idp";
   const missing = [
-    idpName === undefined && `the IdP's name (--idp NAME: ${choice})`,
+    name === undefined && `the IdP's name (--idp NAME or AEM_IDENTITY_IDP: ${choice})`,
     accounts.length === 0 && 'the technical account (--account EMAIL, --credentials FILE or AEM_CREDENTIALS)',
   ];
   throw new Failure('usage', 'missing-input', `Setup needs ${missing.filter(Boolean).join(' and ')}.`);
-}
-
-function compareIdp(idpName: string, project: Project): string[] {
-  const names = listIdpNames(project.configs);
-  if (names.length === 0 || names.includes(idpName)) return [];
-  return [`The project knows ${quote(names)} but not "${idpName}"; check --idp, including its letter case.`];
-}
-
-function quote(names: string[]): string {
-  return names.map((name) => `"${name}"`).join(', ');
 }

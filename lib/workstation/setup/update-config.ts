@@ -1,4 +1,4 @@
-import { applyEdits, createScanner, getNodeValue, modify, parseTree, type Node } from 'jsonc-parser';
+import { applyEdits, createScanner, getNodeValue, modify, parseTree, type Edit, type Node } from 'jsonc-parser';
 import type { EarlierConfig } from './earlier-config';
 import { jsonFile, type Contribution } from './files';
 
@@ -43,13 +43,24 @@ function findProperties(text: string, name: string): Node[] {
 
 function setProperty(text: string, name: string, value: unknown): string {
   const nodes = findProperties(text, name).flatMap(({ children }) => children?.[1] ?? []);
-  const edits = nodes.map(({ offset, length }) => ({ offset, length, content: JSON.stringify(value) }));
+  const edits = nodes.map((node) => replaceValue(node, value));
   if (edits.length > 0) return applyEdits(text, edits);
 
   const indent = /^[ \t]+(?=")/m.exec(text)?.[0] ?? '  ';
   const formattingOptions = { insertSpaces: !indent.includes('\t'), tabSize: indent.length };
   // At the top, so that a comment after the last property stays with it.
   return applyEdits(text, modify(text, [name], value, { formattingOptions, getInsertionIndex: () => 0 }));
+}
+
+/** A list that only grows keeps its layout and its comments. */
+function replaceValue(node: Node, value: unknown): Edit {
+  const items = node.type === 'array' ? (node.children ?? []) : [];
+  const last = items.at(-1);
+  if (!last || !Array.isArray(value) || items.some((item, index) => item.value !== value[index])) {
+    return { offset: node.offset, length: node.length, content: JSON.stringify(value) };
+  }
+  const added = value.slice(items.length).map((item) => `, ${JSON.stringify(item)}`);
+  return { offset: last.offset + last.length, length: 0, content: added.join('') };
 }
 
 /** `modify` would also remove the comments beside the property. */

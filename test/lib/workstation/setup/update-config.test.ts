@@ -40,16 +40,19 @@ it('sets what the migration needs, and names each value that it changes', async 
   const site = siteWith({
     [HANDLER]: { ...DYNAMIC, 'handler.name': 'ours', 'user.dynamicMembership': false, [DEPTH]: 1 },
     [MODULE]: { ...LINKED, 'sync.handlerName': 'ours' },
-    [ALLOW_LIST]: { ...OPEN, allowedAccounts: [ACCOUNT, 'ann'] },
+    [ALLOW_LIST]: { ...OPEN, allowedAccounts: ['ann'] },
   });
   const result = await site.merge();
   expect([HANDLER, MODULE, ALLOW_LIST].flatMap((path) => notesOn(path, result))).toEqual([
     `changed handler.name from "ours" to "${NAME}".`,
     'changed user.dynamicMembership from false to true.',
     `changed sync.handlerName from "ours" to "${NAME}".`,
-    `changed allowedAccounts from ["${ACCOUNT}","ann"] to ["${ACCOUNT}"].`,
+    `changed allowedAccounts from ["ann"] to ["ann","${ACCOUNT}"].`,
   ]);
-  expect([HANDLER, ALLOW_LIST].map((path) => parse(site.read(path)))).toEqual([{ ...DYNAMIC, [DEPTH]: 1 }, OPEN]);
+  expect([HANDLER, ALLOW_LIST].map((path) => parse(site.read(path)))).toEqual([
+    { ...DYNAMIC, [DEPTH]: 1 },
+    { ...OPEN, allowedAccounts: ['ann', ACCOUNT] },
+  ]);
 });
 
 it.each([{ enabled: false }, { enabled: 'false' }, { enabled: '$[env:OPEN]', expires: '$[env:LAST_DAY]' }])(
