@@ -8,7 +8,11 @@ export const SERVLET_PID = 'dev.aemidentity.migration.MigrationServlet';
  * The files that configure the servlet in the `given` environments, or else in the `implied` ones. If the customer has
  * limited these files to some environments, only `given` adds one for another. The rest are returned as `closed`.
  */
-export function findAllowLists(project: Project, given: string[] | undefined, implied = project.environments) {
+export function findAllowLists(
+  project: Project,
+  given: string[] | undefined,
+  implied = project.environments,
+): { paths: string[]; closed: string[] } {
   const existing = project.files
     .filter(({ path }) => pidOf(path) === SERVLET_PID && !runModesOf(path).includes('author'))
     .map(({ path }) => ({ path, pid: SERVLET_PID, runModes: runModesOf(path) }));

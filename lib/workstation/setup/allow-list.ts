@@ -26,6 +26,10 @@ export async function configureAllowList(
   environments?: string[],
 ): Promise<AllowList> {
   const { paths, closed } = findAllowLists(project, options.environments, environments);
+  if (paths.length === 0) {
+    const message = `The project opens the endpoints only in other environments; to open them here too, give --environment ${closed.join(',')}.`;
+    throw new Failure('usage', 'missing-input', message);
+  }
   const lists = await Promise.all(paths.map(async (path) => ({ path, earlier: await readList(folders, path) })));
   const allowed = lists.flatMap(({ earlier }) => earlierValues(earlier, ACCOUNTS));
   const isSplit = lists.length > 1 && allowed.length > 0 && !options.environments;
@@ -46,7 +50,7 @@ export async function configureAllowList(
   return {
     ...combine([{ files: [], notes }, ...updated]),
     accounts: [...new Set([...allowed, ...options.accounts])],
-    expires: [...new Set(updated.map(({ expires }) => expires))].join(', ') || NEVER,
+    expires: [...new Set(updated.map(({ expires }) => expires))].join(', '),
   };
 }
 

@@ -48,7 +48,7 @@ export function placeNames(scope: [string, string][], project: Project): { folde
 export function describeScope(scope: IdpScope, project: Project, idp: string): string[] {
   const others = project.environments.filter((each) => !scope.has(each));
   const variables = [...new Set(scope.values())].filter((name) => isPlaceholder(name) && name !== idp);
-  const limited = `Setup configured "${idp}" only for ${[...scope.keys()].join(', ')}. Run setup again with the --idp of ${others.join(', ')} before you migrate there.`;
+  const limited = `Setup configured "${idp}" only for ${[...scope.keys()].join(', ')}. Before you migrate ${others.join(' or ')}, run setup for that environment too.`;
   return [
     ...(others.length > 0 ? [limited] : []),
     ...variables.map(

@@ -1,10 +1,9 @@
-import { posix } from 'node:path';
 import Joi from 'joi';
 import { DateTime } from 'luxon';
 import { Failure } from '../../platform/failure';
 import { parseCredentials } from '../../platform/ims/credentials';
 import { validated } from '../../platform/validated';
-import { ENVIRONMENTS, RDE } from './environments';
+import { checkAccount, checkEnvironment, checkModule } from './option-values';
 
 export const PROTECTION_LEVELS = ['None', 'Warn', 'Protected'] as const;
 export const NEVER = 'never';
@@ -39,9 +38,7 @@ export interface SetupOptions {
   dryRun?: boolean;
 }
 
-const TECHNICAL_ACCOUNT_ID = /^[\dA-F]{24}@techacct\.adobe\.com$/i;
 const VARIABLE = /^\$\[env:\w+(;default=[^\]\p{Cc}]*)?\]$/u;
-const SECRET = /^(["']?\{|eyJ|ew[o0]|p8e-|Bearer\s)|:/;
 
 // AEM and Maven would replace a placeholder, and no escape is understood by both.
 const text = Joi.string()
@@ -104,32 +101,6 @@ export function accountOf(encoded: string): string {
   if (credentials.kind !== 'token' && credentials.email) return credentials.email;
   const cause = credentials.kind === 'token' ? 'are an access token, which names no account' : 'have no email field';
   throw new Failure('usage', 'missing-input', `The credentials ${cause}; give its user ID in AEM with --account.`);
-}
-
-function checkModule(given: string): string {
-  const module = posix.normalize(given.replaceAll('\\', '/')).replace(/(?<=.)\/$/, '');
-  if (given !== '' && !/^(\.\.(\/|$)|\/|\w:)/.test(module)) return module;
-  const message = `--module "${given}" is not a folder inside the project; give a relative path such as ui.config.`;
-  throw new Failure('usage', 'wrong-usage', message);
-}
-
-function checkEnvironment(environment: string): string {
-  const known = [...ENVIRONMENTS, RDE];
-  if (known.includes(environment)) return environment;
-  const message = `--environment "${environment}" is not a type of environment; give one of ${known.join(', ')}.`;
-  throw new Failure('usage', 'wrong-usage', message);
-}
-
-function checkAccount(id: string): string {
-  const remedy = 'give the "email" field of its credentials, or the file itself with --credentials';
-  if (TECHNICAL_ACCOUNT_ID.test(id)) {
-    const message = `${id} is a technical account ID, but AEM knows the account by its email; ${remedy}.`;
-    throw new Failure('usage', 'technical-account-id', message);
-  }
-  if (SECRET.test(id) || id.endsWith('.json')) {
-    throw new Failure('usage', 'wrong-usage', `--account was given credentials instead of a user ID; ${remedy}.`);
-  }
-  return id;
 }
 
 function checkExpiry(expires: string, today: DateTime): void {

@@ -12,7 +12,7 @@ import { archetypePlace, choosePlace, jcrPathOf, listPlaces, packageFolderOf, ty
 import { isDispatcherFile } from './edits/farm';
 import { ENVIRONMENTS, RDE } from './environments';
 import { isEmbeddedAt } from './maven/deployment';
-import { isInside, type MavenModule } from './maven/modules';
+import { isInside, moduleOf, type MavenModule } from './maven/modules';
 import { isFilteredOut } from './package-filter';
 import { isInConfigFolder, readProjectFiles } from './project-files';
 
@@ -54,7 +54,7 @@ export async function readProject(
   const { findings, previews, modules, ...read } = await readProjectFiles(folder, isWanted, isOutput);
   const candidates = [...read.files, ...read.undeployed.filter(({ path }) => module && isInside(path, module))];
   const place = choosePlace(candidates, modules, { app, module });
-  const isLeftOut = ({ path }: SourceFile) => isInRivalModule(path, place) && !isEmbeddedAt(modules, path);
+  const isLeftOut = ({ path }: SourceFile) => isInRivalModule(path, place, modules);
   const files = candidates.filter((file) => !isLeftOut(file));
   const leftOut = listPlaces([...read.undeployed, ...candidates.filter(isLeftOut)])
     .filter(({ configRoot }) => configRoot !== place.configRoot)
@@ -103,10 +103,14 @@ function isWanted(path: string): boolean {
   return isInConfigFolder(path) || path.endsWith('.java') || isFilterFile(path) || isDispatcherFile(path);
 }
 
-/** Two packages cannot both own one folder in AEM, so another module with the chosen folder is for another target. */
-function isInRivalModule(path: string, { configRoot }: ConfigPlace): boolean {
+/**
+ * Whether a file is in another module's copy of the chosen folder, as a module for AEM 6.5 has one.
+ * A module that the POMs deploy as surely as the chosen one is no such copy.
+ */
+function isInRivalModule(path: string, { configRoot }: ConfigPlace, modules: MavenModule[]): boolean {
   const isInSameFolder = jcrPathOf(path)?.startsWith(`${jcrPathOf(configRoot)}/config`) ?? false;
-  return isInSameFolder && !isInside(path, configRoot);
+  if (!isInSameFolder || isInside(path, configRoot)) return false;
+  return !moduleOf(modules, path) || (isEmbeddedAt(modules, configRoot) && !isEmbeddedAt(modules, path));
 }
 
 function unreadable(place: string, cause: string): Failure {

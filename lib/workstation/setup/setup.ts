@@ -50,7 +50,8 @@ export async function setUp(given: SetupOptions, { root, version }: Installation
   const folder = resolve(options.output ?? options.project ?? DEFAULT_OUTPUT);
   // An output folder that is a project gets merged too, or it would end up with two competing configurations.
   const source = options.project ? resolve(options.project) : existsSync(join(folder, 'pom.xml')) ? folder : undefined;
-  const project = source ? await readProject(source, folder, app, module) : assumeProject(app, module);
+  const read = source ? await readProject(source, folder, app, module) : assumeProject(app, module);
+  const project = { ...read, environments: [...new Set([...read.environments, ...(options.environments ?? [])])] };
   // The project comes first: its files are what is deployed, and the output folder may hold an old preview.
   const folders = source ? [source, folder] : [folder];
 

@@ -26,7 +26,11 @@ export interface SyncPlace {
  * Where setup's sync handler is, or has to go because nothing serves the IdP there.
  * `theirs` are the customer's own files that serve the IdP.
  */
-export function findSyncPlaces(project: Project, idp: string, scope: IdpScope) {
+export function findSyncPlaces(
+  project: Project,
+  idp: string,
+  scope: IdpScope,
+): { places: SyncPlace[]; theirs: OsgiConfig[] } {
   const earlier = new Map<string, SyncPlace>();
   const theirs = new Set<OsgiConfig>();
   const unserved: [string, string][] = [];

@@ -49,6 +49,11 @@ it('asks when two modules are alike, and then stays with the answer', async () =
   expect(site.find('MigrationServlet')).toEqual([expect.stringMatching(/^two\//)]);
 });
 
+it('reads both of two modules that the build deploys', async () => {
+  const site = new Site({ ...ARCHETYPE, ...ON_PREMISE, 'pom.xml': rootPomOf(['a65', 'ui.config']), 'all/pom.xml': '' });
+  expect((await site.merge()).notes).toEqual([expect.stringMatching(/^a65.* serves this IdP/)]);
+});
+
 it('creates no module that Maven does not build', async () => {
   const site = new Site({ 'pom.xml': rootPomOf(['site']), 'site/pom.xml': pomOf('site') });
   await expect(site.merge({ app: 'portal' })).rejects.toThrow(/ui.config is not a Maven module.*--module/);

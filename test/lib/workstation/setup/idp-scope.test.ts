@@ -61,6 +61,17 @@ describe('the sync handler', () => {
   });
 });
 
+it.each(['dev', 'rde'])(
+  'writes only for %s when told to, and asks before it opens another environment',
+  async (each) => {
+    const site = new Site({ ...oidc('config.publish', 'test'), ...oidc('config.publish.prod', 'live') });
+    const { files } = await site.merge({ idp: 'test', environments: [each] });
+    const folders = files.filter(({ path }) => path.startsWith(CONFIG)).map(({ path }) => path.split('/').at(-2));
+    expect(folders).toEqual(Array(4).fill(`config.publish.${each}`));
+    await expect(site.merge({ idp: 'live' })).rejects.toThrow(/give --environment prod/);
+  },
+);
+
 it('does not switch a SAML handler that other environments share', async () => {
   const site = new Site(config('config.publish', `${SAML}~corp`, { idpIdentifier: 'saml-idp' }));
   await expect(site.merge({ saml: true, environments: ['dev'] })).rejects.toThrow(/also applies on stage, prod/);

@@ -87,6 +87,8 @@ it.each([
   [{ idp: 'okta ' }, 'space'],
   [{ idp: '' }, 'empty'],
   [{ saml: true, provider: false }, 'writes no login module'],
+  [{ module: 'a/../../b' }, 'not a folder inside the project'],
+  [{ environments: ['qa'] }, 'not a type of environment'],
   [{ app: '../etc' }, '--app must be'],
   [{ expires: '2099-02-30' }, 'is not a date'],
   [{ expires: '2020-01-01' }, 'has passed'],
