@@ -1,10 +1,9 @@
 import { isPlaceholder } from '../scan/config/osgi-config';
 import type { Property } from '../scan/config/osgi-formats';
+import { directiveOf, withDefaults } from '../setup/variables';
 
 type Scalar = string | number | boolean;
 
-/** The brackets of a type such as `String[]` do not end a variable. */
-const VARIABLE = /\$\[env:(?:\[\]|[^[\]])*\]/g;
 const NUMBER_TYPE = /^(?:int|integer|long|short|byte|float|double|number)\b/i;
 const SECRET_NAME =
   /(?:password|passwd|pwd|passphrase|secret|token|credentials?|(?:api|access|private|secret)[._-]?key)$/i;
@@ -35,17 +34,6 @@ export function valueOf({ values, type, isList }: Property): Scalar | Scalar[] {
   });
   const isSplit = values.some((value) => directiveOf(value, 'delimiter'));
   return isList || isSplit ? resolved : (resolved[0] ?? '');
-}
-
-/** The text with each variable that has a default replaced by that default. */
-export function withDefaults(value: string): string {
-  return value.replace(VARIABLE, (variable) => directiveOf(variable, 'default') ?? variable);
-}
-
-/** A variable's `default`, `type` or `delimiter`. */
-function directiveOf(value: string, name: string): string | undefined {
-  const directives = value.match(VARIABLE)?.[0].slice(0, -1).split(';') ?? [];
-  return directives.find((directive) => directive.startsWith(`${name}=`))?.slice(name.length + 1);
 }
 
 function convert(text: string, type = ''): Scalar {

@@ -1,8 +1,7 @@
 import { pidOf, runModesOf } from '../scan/config/osgi-config';
 import { foldersFor, inEffect } from './environments';
+import { SERVLET_PID } from './kit';
 import type { Project } from './project';
-
-export const SERVLET_PID = 'dev.aemidentity.migration.MigrationServlet';
 
 /**
  * The files that configure the servlet in the `given` environments, or else in the `implied` ones. If the customer has

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { Failure } from '../../platform/failure';
 import type { SourceFile } from '../scan/source-files';
-import { SERVLET_PID } from './allow-list-places';
+import { SERVLET_PID } from './kit';
 import { isEmbeddedAt } from './maven/deployment';
 import { isInside, listSubmodules, type MavenModule } from './maven/modules';
 import { isInConfigFolder } from './project-files';

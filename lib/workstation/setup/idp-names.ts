@@ -2,7 +2,7 @@ import { samlIdpName } from '../scan/config/check-osgi';
 import { isWrittenBySetup } from '../scan/config/login-module';
 import { isPlaceholder, type OsgiConfig } from '../scan/config/osgi-config';
 import { listConfiguredProviders } from '../scan/config/providers';
-import { withDefaults } from '../publish/property-values';
+import { withDefaults } from './variables';
 
 /** The names that the customer's own logins and login modules give to IdPs. A name may be a variable. */
 export function listLoginNames(configs: OsgiConfig[]): string[] {

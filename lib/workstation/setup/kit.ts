@@ -4,6 +4,9 @@ import { UNUSED_REALM } from '../../platform/aem/realm';
 /** The folder, at the root of the project, for everything that is not OSGi configuration. */
 export const KIT = 'aem-identity';
 
+/** The configuration that opens the endpoints. */
+export const SERVLET_PID = 'dev.aemidentity.migration.MigrationServlet';
+
 export const README: SetupFile = {
   path: `${KIT}/README.md`,
   content: `# aem-identity in this project

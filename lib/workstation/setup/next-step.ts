@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { isPlaceholder } from '../scan/config/osgi-config';
 import { NEEDS_FORCE } from './edits/edit-project';
 import { README } from './kit';
-import type { SetupResult } from './setup';
+import type { SetupResult } from './result';
 
 /** What the operator should do now. `source` is the project's folder, if there is a project. */
 export function describeNextStep(result: Omit<SetupResult, 'next'>, source: string | undefined): string {

@@ -1,12 +1,15 @@
 import { covers, isFilterFile, parseFilter, type FilterRoot } from '../vault/filter';
 import { SyntaxProblem } from '../scan/config/osgi-formats';
+import type { SourceFile } from '../scan/source-files';
 import { jcrPathOf, packageFolderOf } from './config-place';
 import { listPackageSettings } from './maven/deployment';
-import { isInside, moduleOf } from './maven/modules';
+import { isInside, moduleOf, type MavenModule } from './maven/modules';
 import { select, textAt, type XmlElement } from './maven/xml';
-import type { Project } from './project';
 
-type Sources = Pick<Project, 'files' | 'modules'>;
+interface Sources {
+  files: SourceFile[];
+  modules: MavenModule[];
+}
 
 /** The filter of one content package. */
 export interface PackageFilter {

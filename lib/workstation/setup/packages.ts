@@ -3,11 +3,11 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { unzipSync } from 'fflate';
 import { Failure } from '../../platform/failure';
-import { asSnippet, element } from './edits/edit-xml';
 import { readIfPresent, type SetupFile } from './files';
 import { KIT } from './kit';
 import { dependencyXml, embeddedXml, GROUP, installFolderOf, packageOf, PACKAGES, PARTS } from './maven/artifacts';
 import { REPOSITORY_XML, SERVICE_BUNDLE, vendorRootOf } from './maven/artifacts';
+import { asSnippet, element } from './maven/xml-lines';
 
 const REPOSITORY = `${KIT}/repository/${GROUP.replace('.', '/')}`;
 

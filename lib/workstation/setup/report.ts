@@ -1,7 +1,7 @@
 import { printable } from '../../platform/text/printable';
 import type { ManualEdit } from './edits/project-edit';
 import { KIT } from './kit';
-import type { SetupResult } from './setup';
+import type { SetupResult } from './result';
 
 const IN_DRY_RUN = { created: 'to create', replaced: 'to change', unchanged: 'unchanged' };
 

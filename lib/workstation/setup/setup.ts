@@ -7,8 +7,7 @@ import { chooseIdp, type IdpChoice } from './choose-idp';
 import { configureSyncHandler, readSyncEvidence } from './dynamic-groups';
 import { describeCdnRule, describeDispatcher } from './edge';
 import { editProject } from './edits/edit-project';
-import type { ManualEdit } from './edits/project-edit';
-import { combine, compareFiles, writeFiles, type SetupFile, type WrittenFile } from './files';
+import { combine, compareFiles, writeFiles, type SetupFile } from './files';
 import { quote } from './idp-names';
 import { describeScope, findScope } from './idp-scope';
 import { README } from './kit';
@@ -18,28 +17,16 @@ import { checkOptions, DEFAULT_OUTPUT, type SetupOptions } from './options';
 import { describePackages, findOtherVersions } from './packages';
 import { assumeProject, readProject } from './project';
 import { mergeProtection } from './protection';
+import type { SetupResult } from './result';
 import { configureSaml } from './saml';
 import { describeChanges } from './unified-diff';
+
+export type { SetupResult };
 
 /** The checkout or installed package whose built packages are handed out. */
 export interface Installation {
   root: string;
   version: string;
-}
-
-export interface SetupResult {
-  folder: string;
-  idpName: string;
-  accounts: string[];
-  expires: string;
-  files: WrittenFile[];
-  /** The changes to the project that are left to the user. */
-  manualEdits: ManualEdit[];
-  notes: string[];
-  /** What to do now, in sentences. */
-  next: string;
-  /** Only in a dry run, where `files` says what would happen. */
-  diff?: string;
 }
 
 /** Writes what an AEM project needs for the migration: all of it, or nothing. */

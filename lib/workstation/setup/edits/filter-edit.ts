@@ -1,8 +1,9 @@
 import { posix } from 'node:path';
 import { covers, isAtOrBelow, isFilterFile } from '../../vault/filter';
+import { asSnippet, element, escapeXml } from '../maven/xml-lines';
 import { findFilter, findInlineFilters } from '../package-filter';
 import type { Project } from '../project';
-import { appendChild, asSnippet, element, escapeXml, requireXml } from './edit-xml';
+import { appendChild, requireXml } from './edit-xml';
 import { leaveToUser, type ProjectEdit } from './project-edit';
 
 /** Adds `root` to the filter of the package in `folder`, unless that filter covers all the `nodes` already. */

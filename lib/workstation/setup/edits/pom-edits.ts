@@ -2,7 +2,8 @@ import { dependencyXml, embeddedXml, GROUP, PACKAGES, REPOSITORY_ID, REPOSITORY_
 import { listEmbedded, listPackageSettings } from '../maven/deployment';
 import { listActiveProfiles, type MavenModule } from '../maven/modules';
 import { descendants, select, textAt, type XmlElement } from '../maven/xml';
-import { appendToList, asSnippet, replaceText, requireXml } from './edit-xml';
+import { asSnippet } from '../maven/xml-lines';
+import { appendToList, replaceText, requireXml } from './edit-xml';
 import { UnsafeEdit, type ProjectEdit } from './project-edit';
 
 export function addRepository(path: string): ProjectEdit {

@@ -1,5 +1,5 @@
-import { element } from '../edits/edit-xml';
 import { KIT } from '../kit';
+import { element } from './xml-lines';
 
 export const GROUP = 'dev.aemidentity';
 export const SERVICE_BUNDLE = 'aem-identity-service';
