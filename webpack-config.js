@@ -12,6 +12,9 @@ const UNUSED_SDKS = [
   '@adobe/aio-lib-target',
 ];
 
+// node-fetch needs it only on a Node that has no URL class. Loading it makes Node 22 warn about `punycode` in every log.
+const UNUSED_URL_PARSER = 'whatwg-url';
+
 // Adobe starts one compiler per action. Sharing a cache, they parse the modules they have in common only once.
 const cached = new Map();
 
@@ -30,7 +33,7 @@ module.exports = {
   resolve: {
     cache: true,
     extensions: ['.ts'],
-    alias: Object.fromEntries(UNUSED_SDKS.map((name) => [name, false])),
+    alias: Object.fromEntries([...UNUSED_SDKS, UNUSED_URL_PARSER].map((name) => [name, false])),
   },
   module: {
     rules: [

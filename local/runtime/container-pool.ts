@@ -13,6 +13,8 @@ export class ContainerPool {
   private spare?: Container;
   private isClosed = false;
 
+  constructor(private readonly nodePath?: string) {}
+
   /** Starts Node ahead of need, for whichever action next has no container. */
   prepareSpare(memoryMegabytes: number): void {
     if (!this.isClosed && !this.spare?.isAlive) this.spare = this.create(memoryMegabytes);
@@ -81,7 +83,7 @@ export class ContainerPool {
   }
 
   private create(memoryMegabytes: number): Container {
-    const container = new Container(memoryMegabytes);
+    const container = new Container(memoryMegabytes, this.nodePath);
     this.all.add(container);
     void container.ended.then(() => {
       this.all.delete(container);

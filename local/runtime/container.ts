@@ -34,7 +34,10 @@ export class Container {
   private log?: Job['log'];
   private causeOfDeath?: string;
 
-  constructor(readonly memoryMegabytes: number) {
+  constructor(
+    readonly memoryMegabytes: number,
+    private readonly nodePath = process.execPath,
+  ) {
     this.ended = new Promise((resolve) => this.start(resolve));
   }
 
@@ -65,6 +68,7 @@ export class Container {
 
   private start(onEnd: () => void): void {
     this.child = fork(PROCESS_SCRIPT, [String(process.pid), String(this.memoryMegabytes)], {
+      execPath: this.nodePath,
       // Left to itself V8 sizes its heap for the machine, and collects too late. Half is left for Node and buffers.
       execArgv: [`--max-old-space-size=${Math.floor(this.memoryMegabytes / 2)}`, '--max-semi-space-size=8'],
       env: { ...Object.fromEntries(NEEDED_BY_NODE.map((name) => [name, process.env[name]])), ...proxyVariables() },

@@ -33,6 +33,7 @@ export class Invoker {
     private readonly address: RuntimeAddress,
     private readonly pool: ContainerPool,
     private readonly hooks: RuntimeHooks,
+    private readonly onActivation?: (activation: Activation) => void,
   ) {}
 
   /** A blocking invocation. If the wait ends first there is no record yet, and the action runs on. */
@@ -115,6 +116,7 @@ export class Invoker {
       annotations: [{ key: 'path', value: `${namespace}/${action.path}` }],
     };
     this.records.set(activationId, record);
+    if (outcome) this.onActivation?.(record);
     return record;
   }
 

@@ -16,6 +16,7 @@ import { MEGABYTE, serve } from './server';
 import { StateApi } from './state-api';
 import { StateFiles } from './state-files';
 import { Bandwidth, Capacity } from './state-quota';
+import type { Activation } from './activation';
 
 export interface RuntimeOptions {
   /** Holds State, the log and the cache. Several runtimes may share it. */
@@ -32,6 +33,10 @@ export interface RuntimeOptions {
   port?: number;
   /** Where `manifest.yml` and `dist/` are; this package by default. */
   appRoot?: string;
+  /** The Node program that runs the actions; the one of this process by default. */
+  nodePath?: string;
+  /** Is told of each activation that has ended. */
+  onActivation?: (activation: Activation) => void;
   hooks?: RuntimeHooks;
 }
 
@@ -61,8 +66,8 @@ export async function startRuntime(options: RuntimeOptions): Promise<Runtime> {
 
   const server = await serve(options.port ?? 0, (call) => route(call, services));
   const address = addressOf(server.origin, manifest);
-  const pool = new ContainerPool();
-  const invoker = new Invoker(home, address, pool, hooks);
+  const pool = new ContainerPool(options.nodePath);
+  const invoker = new Invoker(home, address, pool, hooks, options.onActivation);
   const services: Services = { address, manifest, invoker, state };
 
   let withdraw: () => void;

@@ -1,5 +1,15 @@
 import { once } from 'node:events';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
@@ -8,7 +18,7 @@ import { json } from 'node:stream/consumers';
 import { unzipSync } from 'fflate';
 import { packageRoot } from '../../local/paths';
 import { access, PORTAL } from './judge';
-import { exec, installAio, succeed } from './programs';
+import { exec, installAio, installRuntimeNode, RUNTIME_NODE_VERSION, succeed } from './programs';
 import { IDP, useRig } from './rig';
 
 jest.setTimeout(600_000);
@@ -73,6 +83,29 @@ describe('the tarball, installed in an empty folder,', () => {
       'planned',
     );
   });
+});
+
+test("every action works on Runtime's version of Node, and prints no warning", async () => {
+  const nodePath = await installRuntimeNode();
+  await rig.restartRuntime({}, { nodePath });
+  await rig.sandbox.load(PORTAL);
+  const before = await rig.sandbox.dump();
+  const run = await rig.migrate();
+  expect(await rig.ask('repair', run)).toMatchObject({ status: 'completed', verified: true });
+  await rig.ask('rollback', run);
+  await rig.runtime.fire('aem-identity-alarm');
+  await fetch(rig.runtime.webhookUrl);
+  expect(await rig.sandbox.dump()).toEqual(before);
+
+  const log = readFileSync(join(rig.home, 'actions.log'), 'utf8');
+  expect(ACTIONS.filter((action) => !log.includes(` ${action} ended after`))).toEqual([]);
+  expect(log).not.toMatch(/\(node:\d+\)|Warning/);
+  // A container names its compiled code after its version of V8.
+  const [node, v8] = (await succeed(nodePath, ['-p', 'process.versions.node+" "+process.versions.v8'], { cwd: folder }))
+    .trim()
+    .split(' ');
+  expect(node).toBe(RUNTIME_NODE_VERSION);
+  expect(readdirSync(join(rig.home, 'cache/plan')).join()).toContain(v8);
 });
 
 describe('the real aio CLI', () => {

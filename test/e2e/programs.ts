@@ -4,6 +4,8 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 
 const AIO_VERSION = '11.0.2';
+/** What Runtime's kind `nodejs:22` is. */
+export const RUNTIME_NODE_VERSION = '22.6.0';
 
 /** Runs a program to its end. It is not blocking, since the servers it talks to are in this process. */
 export function exec(command: string, args: string[], options: { cwd: string; env?: NodeJS.ProcessEnv }) {
@@ -50,4 +52,13 @@ export async function installAio(): Promise<string> {
     return succeed('npm', ['install', ...flags, `@adobe/aio-cli@${AIO_VERSION}`], { cwd: staging });
   });
   return join(folder, 'node_modules/@adobe/aio-cli/bin/run');
+}
+
+/** The Node program of Adobe I/O Runtime's version, from npm, installed once for this user. */
+export async function installRuntimeNode(): Promise<string> {
+  const folder = await cachedFolder(`node-${RUNTIME_NODE_VERSION}`, (staging) => {
+    const flags = ['--prefix', staging, '--ignore-scripts=false', '--no-audit', '--no-fund'];
+    return succeed('npm', ['install', ...flags, `node@${RUNTIME_NODE_VERSION}`], { cwd: staging });
+  });
+  return join(folder, 'node_modules/node/bin/node');
 }
