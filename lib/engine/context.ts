@@ -14,6 +14,8 @@ import { Store } from '../platform/storage/store';
 export { PACKAGE };
 
 const QUEUE_ATTEMPTS = 5;
+/** Runtime ends a blocking invocation after 60 s. This leaves time for a cold start and for State. */
+const ANSWER_WITHIN_MS = 45_000;
 
 export interface Log {
   info(message: string): void;
@@ -38,13 +40,18 @@ export async function openContext(variables: unknown): Promise<Context> {
   return { settings, variables, store: await Store.open(settings.stateRegion), log: logAt(settings.logLevel), queue };
 }
 
-export function connect({ aemUrl, aemCredentials }: Settings, affinity?: string): Bundle {
+export function connect({ aemUrl, aemCredentials }: Settings, affinity?: string, deadline?: number): Bundle {
   if (aemUrl === '' || aemCredentials === '') {
     const cause = `${aemUrl === '' ? 'AEM_URL' : 'AEM_CREDENTIALS'} is not set`;
     throw new Failure('usage', 'bad-setting', `${cause}; set it in .env, or try \`aem-identity sandbox up\` first.`);
   }
   requireSecureUrl(aemUrl);
-  return new Bundle(new Connection(aemUrl, parseCredentials(aemCredentials), affinity));
+  return new Bundle(new Connection(aemUrl, parseCredentials(aemCredentials), affinity, deadline));
+}
+
+/** For an operation whose caller waits for the result. If AEM is silent, the operation can still say so in time. */
+export function connectForAnswer(settings: Settings): Bundle {
+  return connect(settings, undefined, Date.now() + ANSWER_WITHIN_MS);
 }
 
 export function requireSameAem(settings: Settings, runId: string, spec: Spec): void {

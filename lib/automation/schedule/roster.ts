@@ -4,9 +4,9 @@ import { isFailure } from '../../platform/failure';
 import { RunStore } from '../../engine/run/run-store';
 import type { Notes } from './notes';
 import { readDigest, type RunDigest } from './run-digest';
+import { inParallel } from '../../platform/in-parallel';
 
 const KEY = 'schedule.roster';
-const AT_ONCE = 10;
 /** The share of a minute's State bandwidth that one tick may spend on runs it has not seen before. */
 const CATCH_UP_SHARE = 0.25;
 
@@ -31,9 +31,7 @@ export class Roster {
     const roster = new Roster(context, new Map(kept?.map((run) => [run.runId, run])));
     const listed = new Set(await RunStore.listIds(context.store));
     const runIds = [...new Set([...roster.digests.keys(), ...listed])];
-    while (runIds.length > 0) {
-      await Promise.all(runIds.splice(0, AT_ONCE).map((runId) => roster.update(runId, listed.has(runId), notes)));
-    }
+    await inParallel(runIds, (runId) => roster.update(runId, listed.has(runId), notes));
     return roster;
   }
 

@@ -7,9 +7,14 @@ export function expiryOf(storedAt: number): number {
   return storedAt + ONE_YEAR * 1000;
 }
 
-/** A warning if that time is near. */
+/** Whether an expiry is near enough to warn of it. */
+export function isNear(expiresAt: number): boolean {
+  return expiresAt - Date.now() <= WARNING_MS;
+}
+
+/** A warning if the expiry is near. */
 export function describeExpiry(runId: string, expiresAt: number): string | undefined {
-  if (expiresAt - Date.now() > WARNING_MS) return undefined;
+  if (!isNear(expiresAt)) return undefined;
   const day = new Date(expiresAt).toISOString().slice(0, 10);
   const cause = `From ${day}, run ${runId} can no longer be rolled back, validated or repaired, because State drops its records`;
   return `${cause}; \`aem-identity renew ${runId}\` keeps them for another year.`;

@@ -8,8 +8,8 @@ import { RunStore } from './run-store';
 import { verdictOn, type SiteValidation, type Verdict } from './verdict';
 import type { SyncClues } from '../../platform/aem/bundle';
 import { MAX_ITEMS } from '../../platform/aem/protocol';
+import { inParallel } from '../../platform/in-parallel';
 
-const RUNS_AT_ONCE = 10;
 const RECORDS = ['runs', 'forgotten', 'validation', 'outdated', 'accepted', 'asserted'] as const;
 
 /** A run with its plan. */
@@ -67,9 +67,7 @@ export class Site {
     const enrolled = await this.enrolled();
     const ids = [...new Set([...enrolled.map(({ runId }) => runId), ...(await RunStore.listIds(this.store))])];
     const survey: Survey = { runs: [], expired: [] };
-    while (ids.length > 0) {
-      await Promise.all(ids.splice(0, RUNS_AT_ONCE).map((runId) => this.look(runId, enrolled, survey)));
-    }
+    await inParallel(ids, (runId) => this.look(runId, enrolled, survey));
     survey.runs.sort((a, b) => a.plan.spec.createdAt.localeCompare(b.plan.spec.createdAt));
 
     const current = [

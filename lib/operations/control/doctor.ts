@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Bundle } from '../../platform/aem/bundle';
 import type { Policy } from '../../platform/aem/protocol';
-import { connect, type Context } from '../../engine/context';
+import { connectForAnswer, type Context } from '../../engine/context';
 import { describeFailure, Failure, type FailureRecord } from '../../platform/failure';
 import { explain, type ExplainedFinding, type Finding } from '../../engine/findings/finding';
 import { authorization } from '../../platform/ims/authorization';
@@ -55,7 +55,7 @@ export async function diagnose(
   };
 
   let aem!: Bundle;
-  await check('settings', () => (aem = connect(context.settings)).connection.origin);
+  await check('settings', () => (aem = connectForAnswer(context.settings)).connection.origin);
   await check('credentials', async () => {
     await authorization(parseCredentials(context.settings.aemCredentials), {});
     return 'they give an authorization';

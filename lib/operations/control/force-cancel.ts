@@ -1,4 +1,4 @@
-import { connect, type Context } from '../../engine/context';
+import { connectForAnswer, type Context } from '../../engine/context';
 import { Plan } from '../../engine/plan/plan';
 import { acknowledge } from '../../engine/run/acknowledge';
 import { commit } from '../../engine/run/chain';
@@ -40,7 +40,7 @@ async function freeLedger(
   canEndWithoutAem: boolean,
 ): Promise<'freed' | 'not-owned' | 'unreachable'> {
   try {
-    const aem = connect(settings);
+    const aem = connectForAnswer(settings);
     const pods = (await findPods(aem)).map((pod) => aem.on(pod));
     const owners = await Promise.all(pods.map((pod) => pod.ledgerOwner()));
     const owned = pods.filter((_, index) => owners[index] === runId);

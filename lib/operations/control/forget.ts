@@ -5,6 +5,7 @@ import { RunStore } from '../../engine/run/run-store';
 import { Site, type Forgotten } from '../../engine/run/site';
 import { twinsInPlace } from '../../phases/validation/coverage';
 import { Failure, isFailure } from '../../platform/failure';
+import { RunIndex } from '../../engine/run/run-index';
 
 const ENDED = ['completed', 'cancelled', 'rolled-back'];
 const NO_MORE_VALIDATION = 'no validation will notice if its users lose their names, and no repair can give them back';
@@ -46,6 +47,7 @@ export async function forgetRun({ store, settings }: Context, runId: string, con
   };
   await new Site(store, aemUrl).forget(runId, changesStay ? remains : undefined);
   await records.deleteAll();
+  await new RunIndex(store).remove(runId);
   return {
     runId,
     forgotten: true,

@@ -1,5 +1,5 @@
 import Joi from 'joi';
-import { connect, requireSameAem, type Context } from '../../engine/context';
+import { connectForAnswer, requireSameAem, type Context } from '../../engine/context';
 import type { HandoverOptions } from '../../engine/run/request';
 import { openRun } from '../../engine/run/site';
 import { ABSENCES, type ExportPart, type StoredExport } from '../../engine/run/stored-export';
@@ -41,7 +41,7 @@ export async function handoverOptions(
   requireSameAem(context.settings, runId, plan.spec);
   const { policy } = plan.spec;
   // A dry run has no preflight of its own, and what it says would be false with such a handler.
-  const answer = await connect(context.settings).preflight(policy);
+  const answer = await connectForAnswer(context.settings).preflight(policy);
   const blockers = [...findBlockers(answer, policy), ...findSyncBlockers(answer, policy)];
   if (dryRun && blockers.length > 0) throw Failure.from(blocked(blockers));
   if (!idpExport) return { dryRun };

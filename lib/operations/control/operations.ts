@@ -1,6 +1,6 @@
 import Joi from 'joi';
 import { readParams, runId, type Handler } from '../action';
-import { connect, type Context } from '../../engine/context';
+import { connectForAnswer, type Context } from '../../engine/context';
 import { Failure } from '../../platform/failure';
 import { explain } from '../../engine/findings/finding';
 import { countPages, readPage } from '../../engine/run/finding-pages';
@@ -13,11 +13,12 @@ import { diagnose } from './doctor';
 import { forgetRun } from './forget';
 import { CALLER, deadSince, id, ids, pods } from './request-params';
 import { discardUploads, runIdFor } from './start';
-import { listRuns, stallCutoff, summarise, view } from './view';
+import { stallCutoff, summarise, view } from './view';
 import type { ExportPart } from '../../engine/run/stored-export';
 import { explainUser } from '../explain/explain-user';
 import { exportPart } from './handover-request';
 import { outlinePlan, paced, readPlanPage, type PageParams } from './plan-pages';
+import { findRun, pageRuns, type RunSelection } from './run-list';
 
 function operation<T>(
   keys: Record<keyof T, Joi.Schema>,
@@ -52,12 +53,19 @@ const revival = operation<{ runId: string; by: string; deadSince?: number }>(
 
 const about: Handler = ({ settings }) => Promise.resolve({ aemUrl: settings.aemUrl });
 
-const runs = operation<{ deadSince?: number }>({ deadSince }, async (context, { deadSince }) => ({
-  runs: await listRuns(context, stallCutoff(context, deadSince)),
+const position = Joi.number().integer().min(0).default(0);
+
+const runs = operation<RunSelection & { deadSince?: number }>(
+  { deadSince, offset: position, limit: Joi.number().integer().min(1), expiring: Joi.boolean() },
+  (context, { deadSince, ...selection }) => pageRuns(context, stallCutoff(context, deadSince), selection),
+);
+
+const runFinder = operation<{ runId: string }>({ runId: runId.required() }, async (context, { runId }) => ({
+  runId: await findRun(context, runId),
 }));
 
 const findings = operation<{ runId: string; page: number }>(
-  { runId: runId.required(), page: Joi.number().integer().min(0).default(0) },
+  { runId: runId.required(), page: position },
   async ({ store }, { runId, page }) => {
     const records = new RunStore(store, runId);
     const run = await records.latest();
@@ -82,7 +90,7 @@ const doctor = operation<{ idp: string; acceptGains: string[]; pods?: number }>(
 );
 
 const resolve = operation<{ paths: string[] }>({ paths: ids.required() }, async ({ settings }, { paths }) => ({
-  ids: await connect(settings).idsAt(paths),
+  ids: await connectForAnswer(settings).idsAt(paths),
 }));
 
 const upload = operation<{ requestId: string; ids: string[] }>(
@@ -102,8 +110,6 @@ const uploadExport = operation<{ runId: string; part: ExportPart }>(
 const planOutline = operation<{ runId: string }>({ runId: runId.required() }, (context, { runId }) =>
   outlinePlan(context, runId),
 );
-
-const position = Joi.number().integer().min(0).default(0);
 
 const planRows = operation<PageParams>(
   { runId: runId.required(), table: Joi.valid('groups', 'users').required(), chunk: position, row: position },
@@ -135,6 +141,7 @@ const OPERATIONS = new Map<string, Handler>([
     revive: revival,
     status,
     runs,
+    'find-run': runFinder,
     findings,
     report,
     doctor,

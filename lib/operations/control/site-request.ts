@@ -1,4 +1,4 @@
-import { connect, type Context } from '../../engine/context';
+import { connectForAnswer, type Context } from '../../engine/context';
 import { isActive, stands } from '../../engine/run/checkpoint';
 import { openRun, Site } from '../../engine/run/site';
 import { Failure } from '../../platform/failure';
@@ -16,7 +16,7 @@ export interface EmptySite {
  */
 export async function findHost({ store, settings }: Context): Promise<string | undefined> {
   // Without an AEM, every run would be another site's.
-  const aem = connect(settings);
+  const aem = connectForAnswer(settings);
   const site = new Site(store, settings.aemUrl);
   const { runs, expired } = await site.survey();
   const newestFirst = runs.map(({ run }) => run).reverse();
@@ -40,7 +40,7 @@ export async function findHost({ store, settings }: Context): Promise<string | u
 
 /** Refuses IDs that AEM does not know: a mistyped one would leave someone unprotected, or an error unaccepted. */
 export async function requireKnown(context: Context, runId: string, ids: string[]): Promise<void> {
-  const aem = connect(context.settings);
+  const aem = connectForAnswer(context.settings);
   const { policy } = (await openRun(context.store, runId)).plan.spec;
   const unknown = await unknownAmong(ids, aem, policy);
   if (unknown.length === 0) return;

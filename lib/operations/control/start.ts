@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import Joi from 'joi';
 import { readParams } from '../action';
-import { connect, type Context } from '../../engine/context';
+import { connectForAnswer, type Context } from '../../engine/context';
 import { Plan } from '../../engine/plan/plan';
 import { LIST_NAMES, type ListName, type Spec } from '../../engine/plan/spec';
 import { AGENDAS } from '../../engine/run/agenda';
@@ -16,6 +16,7 @@ import { blobName, CALLER, id, ids, maxRate, pods } from './request-params';
 import { canonicalParts } from './scope-list';
 import { stallCutoff, summarise, type RunSummary } from './view';
 import { isFailure } from '../../platform/failure';
+import { RunIndex } from '../../engine/run/run-index';
 
 /** For this long, the same parameters without a `requestId` are taken for the aio CLI repeating itself. */
 const REPEAT_SECONDS = 20;
@@ -88,7 +89,7 @@ export async function discardUploads({ store }: Context, requestId: string): Pro
 }
 
 async function start(context: Context, params: StartParams, startedBy: Spec['startedBy']): Promise<Started> {
-  const aem = connect(context.settings);
+  const aem = connectForAnswer(context.settings);
   const records = new RunStore(context.store, runIdFor(params.requestId ?? (await requestIdFor(context, params))));
   const existing = await records.findLatest();
   if (!existing) {
@@ -102,11 +103,13 @@ async function start(context: Context, params: StartParams, startedBy: Spec['sta
     const namedExclusionParts = params.exclude && lists.exclude?.length;
     if (namedExclusionParts) lists.exclude = lists.exclude?.concat(uploaded.exclude ?? []);
     await checkStoredExclusions(records, lists.exclude);
-    const plan = await Plan.create(records, { ...specFor(context, params, lists), namedExclusionParts, startedBy });
+    const spec = { ...specFor(context, params, lists), namedExclusionParts, startedBy };
+    const plan = await Plan.create(records, spec);
     const followUps = (['apply', 'cutover'] as const).slice(0, ['plan', 'apply', 'cutover'].indexOf(params.through));
     const tasks = AGENDAS.plan(lists.exclude !== undefined);
     const first = firstCheckpoint(records.runId, plan, followUps, startingPace(params.maxRate), tasks);
     await commit(context, records, { ...first, expectedPods: params.pods });
+    await new RunIndex(context.store).add({ runId: records.runId, createdAt: spec.createdAt, aemUrl: spec.aemUrl });
   }
   return {
     ...(await summarise(records, await records.latest(), stallCutoff(context))),

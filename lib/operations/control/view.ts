@@ -14,6 +14,9 @@ import { stopOf, verdictOn } from '../../engine/run/verdict';
 import { expiryOf } from '../../engine/run/expiry';
 import { RunStore } from '../../engine/run/run-store';
 import { countAnswering, situationOf, type Situation } from '../../engine/run/pods';
+import { RunIndex } from '../../engine/run/run-index';
+import type { Spec } from '../../engine/plan/spec';
+import { inParallel } from '../../platform/in-parallel';
 
 const FIRST_PAGE = 500;
 
@@ -26,6 +29,14 @@ export interface Progress {
   waiting?: string;
 }
 
+/** Which lists narrow a run, and the size of a canary. With none of them, the run covers everyone. */
+export interface Scope {
+  groups: boolean;
+  users: boolean;
+  exclusions: boolean;
+  limit?: number;
+}
+
 /** A run as operators and their scripts see it. */
 export interface RunSummary {
   runId: string;
@@ -34,6 +45,9 @@ export interface RunSummary {
   aemUrl: string;
   idp: string;
   createdAt: string;
+  /** Who asked for the plan. Absent, like `scope`, once the run has expired. */
+  createdBy?: string;
+  scope?: Scope;
   updatedAt: string;
   /** Whether work is under way, or asked for. */
   active: boolean;
@@ -93,6 +107,8 @@ export async function summarise(records: RunStore, run: Checkpoint, cutoff: numb
     aemUrl: spec?.aemUrl ?? '',
     idp: spec?.policy.idp ?? '',
     createdAt: spec?.createdAt ?? isoTime(run.at),
+    createdBy: spec?.createdBy,
+    scope: spec && scopeOf(spec),
     updatedAt: isoTime(run.at),
     active: isActive(run),
     stalled: isStalled(run, cutoff),
@@ -128,15 +144,23 @@ export async function view(records: RunStore, run: Checkpoint, cutoff: number): 
   return { ...(await summarise(records, run, cutoff)), findings: firstPage, findingPages: countPages(run) };
 }
 
-/** Every run, newest first. One that was started seconds ago may be missing. */
-export async function listRuns(context: Context, cutoff: number): Promise<RunSummary[]> {
-  const summaries: RunSummary[] = [];
-  for (const runId of await RunStore.listIds(context.store)) {
+/** These runs, in the same order, without those that are gone. */
+export async function summariseAll(context: Context, runs: { runId: string }[], cutoff: number): Promise<RunSummary[]> {
+  const summaries = await inParallel(runs, async ({ runId }) => {
     const records = new RunStore(context.store, runId);
     const run = await records.findLatest();
-    if (run) summaries.push(await summarise(records, run, cutoff));
-  }
-  return summaries.sort((a, b) => b.createdAt.localeCompare(a.createdAt));
+    return run && summarise(records, run, cutoff);
+  });
+  return summaries.filter((run) => run !== undefined);
+}
+
+/** Every run, newest first. */
+export async function listRuns(context: Context, cutoff: number): Promise<RunSummary[]> {
+  return summariseAll(context, await new RunIndex(context.store).list(), cutoff);
+}
+
+function scopeOf({ lists, limit }: Spec): Scope {
+  return { groups: 'groups' in lists, users: 'users' in lists, exclusions: 'exclude' in lists, limit };
 }
 
 function progressOf(run: Checkpoint, plan: Plan): Progress | undefined {

@@ -1,4 +1,4 @@
-import { connect, type Context } from '../../engine/context';
+import { connectForAnswer, type Context } from '../../engine/context';
 import { RunStore } from '../../engine/run/run-store';
 import { openRun, Site, type OpenRun } from '../../engine/run/site';
 import { findPods } from '../../platform/aem/pods';
@@ -38,7 +38,7 @@ export async function explainUser(
   cursor?: string,
 ): Promise<Explained | { cursor: string }> {
   const { store, settings } = context;
-  const aem = connect(settings);
+  const aem = connectForAnswer(settings);
   const site = new Site(store, settings.aemUrl);
   const search = cursor === undefined ? await beginSearch(site) : await resumeSearch(context, cursor);
   const until = store.traffic + BYTES_PER_CALL;

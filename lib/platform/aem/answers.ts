@@ -22,6 +22,9 @@ const KINDS: Record<string, FailureKind> = {
 /** An action can wait this long before its batch and still finish it. */
 const LONGEST_POSTPONEMENT_MS = 120_000;
 
+const PRODUCT_PROFILE =
+  'check in the Admin Console that the technical account is in a product profile of the publish tier';
+
 const LENIENT: Joi.ValidationOptions = { allowUnknown: true, convert: false };
 
 /** The bundle's envelope, or undefined if something else answered. The status proves nothing either way. */
@@ -53,8 +56,16 @@ export function strangerFailure(status: number, origin: string): Failure {
     return new Failure('failed', 'aem-unavailable', `${cause}; check that AEM is up, then try again.`);
   }
   const cause = `The request did not reach the bundle: ${origin} answered HTTP ${status}, ${likelySender(status)}`;
-  const remedy = 'deploy the package, its allow-list and the dispatcher filter that `aem-identity setup` writes';
-  return new Failure('failed', 'bundle-not-reached', `${cause}; ${remedy}.`);
+  return new Failure('failed', 'bundle-not-reached', `${cause}; ${remedyForStranger(status, origin)}.`);
+}
+
+function remedyForStranger(status: number, address: string): string {
+  const { origin, pathname } = new URL(address);
+  if (pathname !== '/') return `AEM_URL has the path ${pathname}, so set it to ${origin} alone`;
+  const deploy = 'deploy the package, its allow-list and the dispatcher filter that `aem-identity setup` writes';
+  if (status !== 403) return deploy;
+  const addresses = "add this machine's address, or Runtime's (`aio runtime ip-list get`)";
+  return `if Cloud Manager or the CDN has an IP allow list, ${addresses}. Otherwise ${deploy}, and ${PRODUCT_PROFILE}`;
 }
 
 /** A passing failure that came with a time before which AEM is not to be called again. */
@@ -75,7 +86,7 @@ export function postpone(failure: Failure, delayMs: number, origin: string): Fai
 }
 
 export function credentialsFailure(origin: string): Failure {
-  const remedy = "set AEM_CREDENTIALS from this environment's AEM Developer Console";
+  const remedy = `set AEM_CREDENTIALS from this environment's AEM Developer Console, and ${PRODUCT_PROFILE}`;
   return new Failure(
     'failed',
     'credentials-rejected',

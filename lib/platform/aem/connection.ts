@@ -39,11 +39,12 @@ export interface Answer<T> {
 export class Connection {
   private csrfToken?: string;
 
-  /** `affinity` is the cookie that keeps requests on one publish pod. */
+  /** `affinity` is the cookie that keeps requests on one publish pod. No request goes on after the time `deadline`. */
   constructor(
     readonly origin: string,
     private readonly credentials: Credentials,
     public affinity?: string,
+    private readonly deadline = Infinity,
   ) {}
 
   /** A connection that the load balancer may give to any pod. */
@@ -53,7 +54,7 @@ export class Connection {
 
   /** A connection that the load balancer gives to the pod of this cookie, while that pod is there. */
   pinned(affinity: string | undefined): Connection {
-    const connection = new Connection(this.origin, this.credentials, affinity);
+    const connection = new Connection(this.origin, this.credentials, affinity, this.deadline);
     connection.csrfToken = this.csrfToken;
     return connection;
   }
@@ -61,7 +62,7 @@ export class Connection {
   async call<T>(route: string, request: object, schema: Joi.Schema<T>): Promise<Answer<T>> {
     // A dispatcher or a CDN may replace the body of an error. The bundle sees this field only if it comes first.
     const body = JSON.stringify({ errorsAs200: true, ...request });
-    const giveUpAt = Date.now() + PATIENCE_MS;
+    const giveUpAt = Math.min(Date.now() + PATIENCE_MS, this.deadline);
     return retry(
       () => this.callOnce(route, body, schema),
       (error, attempts) => {
@@ -121,7 +122,9 @@ export class Connection {
     };
     if (this.affinity) headers.cookie = this.affinity;
     if (this.csrfToken) headers['csrf-token'] = this.csrfToken;
-    const response = await send(this.origin + path, { method, headers, body, timeoutMs: TIMEOUT_MS });
+    const secondsLeft = Math.max(1, Math.round((this.deadline - Date.now()) / 1000));
+    const timeoutMs = Math.min(TIMEOUT_MS, secondsLeft * 1000);
+    const response = await send(this.origin + path, { method, headers, body, timeoutMs });
     const cookie = response.headers.raw()['set-cookie']?.find((line) => line.startsWith('affinity='));
     this.affinity = cookie?.split(';')[0] ?? this.affinity;
     return response;

@@ -1,0 +1,67 @@
+import { isFailure } from '../../platform/failure';
+import { inParallel } from '../../platform/in-parallel';
+import type { Store } from '../../platform/storage/store';
+import { Plan } from '../plan/plan';
+import { RunStore } from './run-store';
+
+const KEY = 'runs.index';
+
+/** What never changes about a run. */
+export interface IndexedRun {
+  runId: string;
+  createdAt: string;
+  /** Empty if the run's plan had expired when it was indexed. */
+  aemUrl: string;
+}
+
+/**
+ * The order of all runs in one record, so that finding the newest does not read each one. It also knows a new run
+ * before State lists it. It is only a cache: an entry that a concurrent writer drops is read again from its run.
+ */
+export class RunIndex {
+  constructor(private readonly store: Store) {}
+
+  async add(run: IndexedRun): Promise<void> {
+    await this.store.put(KEY, [run, ...(await this.stored()).filter(({ runId }) => runId !== run.runId)]);
+  }
+
+  async remove(runId: string): Promise<void> {
+    const others = (await this.stored()).filter((run) => run.runId !== runId);
+    await (others.length > 0 ? this.store.put(KEY, others) : this.store.delete(KEY));
+  }
+
+  /** Every run, newest first. */
+  async list(): Promise<IndexedRun[]> {
+    const [stored, listedIds] = await Promise.all([this.stored(), RunStore.listIds(this.store)]);
+    const [known, listed] = [new Map(stored.map((run) => [run.runId, run])), new Set(listedIds)];
+    const found = await inParallel([...new Set([...known.keys(), ...listed])], async (runId) =>
+      known.has(runId) && listed.has(runId) ? known.get(runId) : this.read(runId),
+    );
+    const runs = found.filter((run) => run !== undefined).sort((a, b) => b.createdAt.localeCompare(a.createdAt));
+    const hasChanged = runs.length !== known.size || runs.some(({ runId }) => !known.has(runId));
+    if (hasChanged) await this.store.put(KEY, runs).catch(unlessStateIsFull);
+    return runs;
+  }
+
+  private async read(runId: string): Promise<IndexedRun | undefined> {
+    const records = new RunStore(this.store, runId);
+    const run = await records.findLatest();
+    if (!run) return undefined;
+    const spec = (await Plan.find(records, run.plan))?.spec;
+    return { runId, createdAt: spec?.createdAt ?? new Date(run.at).toISOString(), aemUrl: spec?.aemUrl ?? '' };
+  }
+
+  private async stored(): Promise<IndexedRun[]> {
+    try {
+      return (await this.store.get<IndexedRun[]>(KEY)) ?? [];
+    } catch (error) {
+      if (isFailure(error, 'damaged-record')) return [];
+      throw error;
+    }
+  }
+}
+
+/** An operator whose State is full needs the list of runs, to choose one to forget. */
+function unlessStateIsFull(error: unknown): void {
+  if (!isFailure(error, 'state-full')) throw error;
+}
