@@ -8,6 +8,8 @@ import { invoker } from './invoker';
 /** The way to the actions, wherever they run. */
 export interface ActionClient {
   description: string;
+  /** Set if the actions run elsewhere, so that a run goes on when this command ends. */
+  isRemote?: boolean;
   /** Invokes an action and waits for its result. A failure in the result is thrown. */
   invoke<T>(action: string, params: object): Promise<T>;
   /** A time since which no action has been running, if that can be known. */
@@ -21,6 +23,7 @@ export async function openActionClient({ variables, workspace }: Environment): P
   if (!workspace) return embeddedClient(await startEmbedded(variables), homeDirectory(variables));
   return {
     description: `the runtime at ${workspace.apihost}, namespace ${workspace.namespace}`,
+    isRemote: true,
     invoke: invoker(workspace),
     deadSince: () => Promise.resolve(undefined),
     nap: () => sleep(isLoopback(workspace.apihost) ? 500 : 2_000),

@@ -2,6 +2,7 @@ import { Command, Errors } from '@oclif/core';
 import { describeFailure, Failure, type FailureKind } from '../lib/platform/failure';
 import { printable, printableJson } from '../lib/platform/text/printable';
 import { loadEnvFile } from './env-file';
+import { didYouMean } from './did-you-mean';
 
 export const EXIT_CODES: Record<FailureKind, number> = { failed: 1, usage: 2, refused: 3 };
 
@@ -40,6 +41,16 @@ export abstract class BaseCommand extends Command {
 
   private asUsageFailure(error: Error): Failure {
     const cause = error.message.replace('See more help with --help', '').replace(/\s+/g, ' ').trim();
-    return new Failure('usage', 'wrong-usage', `${cause}; add --help to see how this command is used.`);
+    return new Failure(
+      'usage',
+      'wrong-usage',
+      `${cause}; add --help to see how this command is used.${this.guessFlag(error)}`,
+    );
+  }
+
+  private guessFlag(error: Error): string {
+    const [unknown] = 'flags' in error && Array.isArray(error.flags) ? (error.flags as string[]) : [];
+    const known = ['json', ...Object.keys(this.ctor.flags ?? {})].map((name) => `--${name}`);
+    return unknown === undefined ? '' : didYouMean(unknown.replace(/=.*/s, ''), known);
   }
 }

@@ -1,22 +1,14 @@
 import type { Progress, RunSummary, RunView } from '../lib/operations/control/view';
 import { CATALOGUE, isKnownFromPlan } from '../lib/engine/findings/catalogue';
-import type { Status } from '../lib/engine/run/transitions';
 import { formatDuration } from '../lib/platform/text/duration';
 import { describeExpiry } from '../lib/engine/run/expiry';
 import { describePods } from '../lib/engine/run/pods';
+import { describeNext, nextStepFor } from './next-step';
 
 /** @deprecated Import it from `lib/platform/text/duration`. */
 export { formatDuration };
 
 const EXAMPLES = 5;
-
-const NEXT_STEPS: Partial<Record<Status, [command: string, effect: string]>> = {
-  planned: ['apply', 'creates the twins and converts the users, and removes nothing'],
-  'awaiting-cutover': ['cutover', 'removes the stored memberships; `rollback` undoes the run'],
-  paused: ['resume', 'continues it'],
-  failed: ['resume', 'continues it once the cause is gone; `rollback` undoes it'],
-  cancelled: ['rollback', 'undoes what it did'],
-};
 
 export function formatCount(count: number): string {
   return count.toLocaleString('en-US');
@@ -53,7 +45,6 @@ export function expiryWarnings({ runId, stands, expiresAt }: RunSummary): string
 export function describeRun(run: RunView, { plannedFindings = true, hints = true } = {}): string[] {
   const shown = run.findingCounts.filter(({ code }) => plannedFindings || !isKnownFromPlan(code));
   const omitted = shown.length < run.findingCounts.length;
-  const next = run.stalled ? ['resume', 'continues it from its checkpoint'] : NEXT_STEPS[run.status];
   return [
     `Run ${run.runId} is ${describeStatus(run)} (${describeTarget(run)}).`,
     ...(run.progress ? [`At: ${describeProgress(run.progress)}`] : []),
@@ -65,9 +56,7 @@ export function describeRun(run: RunView, { plannedFindings = true, hints = true
       ? ['', `\`aem-identity status ${run.runId}\` also lists the plan's warnings and what is left alone.`]
       : []),
     ...expiryWarnings(run).flatMap((warning) => ['', warning]),
-    ...(hints && next && !run.validationFailure
-      ? ['', `Next: \`aem-identity ${next[0]} ${run.runId}\` ${next[1]}.`]
-      : []),
+    ...(hints ? describeNext(nextStepFor(run)) : []),
   ];
 }
 

@@ -50,9 +50,14 @@ export function invoker({ apihost, namespace, apiKey }: Workspace): Invoke {
   };
 }
 
+/** Whether the network, Runtime or State may well work again in a while. */
+export function mayPass(error: unknown): error is Failure {
+  if (error instanceof HttpFailure) return error.status < 400 || error.status === 429 || error.status >= 500;
+  return isFailure(error, 'unreachable', 'state-unavailable', 'state-throttled');
+}
+
 function delayAfter(error: unknown, attempts: number): number | undefined {
-  const refused = error instanceof HttpFailure && error.status >= 400 && error.status < 500 && error.status !== 429;
-  return isFailure(error) && error.kind === 'failed' && !refused && attempts < ATTEMPTS ? 500 * attempts : undefined;
+  return mayPass(error) && attempts < ATTEMPTS ? 500 * attempts : undefined;
 }
 
 function explain(apihost: string, action: string, status: number, { activationId, error, response }: Answer): string {

@@ -24,6 +24,17 @@ export abstract class OperatorCommand extends BaseCommand {
     }
   }
 
+  /** The same for a command that takes a run. `work` gets its whole ID. */
+  protected operateOn<T>(given: string, work: (operator: Operator, runId: string) => Promise<T>): Promise<T> {
+    return this.operate(async (operator) => work(operator, await this.findRun(operator, given)));
+  }
+
+  protected async findRun(operator: Operator, given: string): Promise<string> {
+    const runId = await operator.findRun(given);
+    if (runId !== given) this.tell(`'${given}' is run ${runId}.`);
+    return runId;
+  }
+
   /** Shows progress until the run is at rest. Ctrl-C pauses it; a second one leaves at once. */
   protected async follow(operator: Operator, runId: string): Promise<RunView> {
     const line = new ProgressLine();
@@ -36,7 +47,11 @@ export abstract class OperatorCommand extends BaseCommand {
     const stopListening = (): void => void process.off('SIGINT', pause).off('SIGTERM', pause);
     process.on('SIGINT', pause).on('SIGTERM', pause);
     try {
-      return await operator.follow(runId, (run) => line.show(run));
+      return await operator.follow(
+        runId,
+        (run) => line.show(run),
+        ({ message }) => line.showText(`The run goes on, and this command keeps asking for it. ${message}`),
+      );
     } finally {
       stopListening();
       line.clear();

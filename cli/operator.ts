@@ -4,7 +4,6 @@ import type { Asked } from '../lib/operations/control/ask';
 import { lazyCanonicalParts } from '../lib/operations/control/scope-list';
 import type { StartParams } from '../lib/operations/control/start';
 import type { RunSummary, RunView } from '../lib/operations/control/view';
-import { Failure } from '../lib/platform/failure';
 import type { IdSet } from '../lib/platform/text/id-set';
 import { LIST_NAMES, type ListName } from '../lib/engine/plan/spec';
 import type { RequestKind } from '../lib/engine/run/request';
@@ -13,9 +12,11 @@ import type { EmptySite } from '../lib/operations/control/site-request';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ExplainedFinding } from '../lib/engine/findings/finding';
 import type { Paced, PlanPage } from '../lib/operations/control/plan-pages';
+import type { RunPage, RunSelection } from '../lib/operations/control/run-list';
+import { followRun, type Watcher } from './follow';
 
-/** How often in a row a chain that dies under our eyes is started again. */
-const MAX_REVIVALS = 3;
+const WHOLE_ID = /^run-[0-9a-f]{10}$/;
+const RUNS_PER_PAGE = 100;
 /** This much of State's bandwidth is spent without waiting. */
 const BURST_MS = 20_000;
 
@@ -112,38 +113,31 @@ export class Operator {
     return this.control('status', { runId, deadSince: await this.client.deadSince() });
   }
 
+  /** The ID of the run that an operator means by `latest`, or by the start of an ID. */
+  async findRun(given: string): Promise<string> {
+    return WHOLE_ID.test(given) ? given : (await this.control<{ runId: string }>('find-run', { runId: given })).runId;
+  }
+
+  /** Every run, newest first. */
   async runs(): Promise<RunSummary[]> {
-    return (await this.control<{ runs: RunSummary[] }>('runs', { deadSince: await this.client.deadSince() })).runs;
+    return (await this.pageRuns()).runs;
+  }
+
+  /** The newest runs, asked for in pages that each fit into an action's time and result. */
+  async pageRuns({ limit = Infinity, expiring }: RunSelection = {}): Promise<RunPage> {
+    // A run that starts meanwhile moves the others down by one, so a run can be on two pages.
+    const runs = new Map<string, RunSummary>();
+    for (let offset = 0; ; offset += RUNS_PER_PAGE) {
+      const selection = { offset, limit: Math.min(RUNS_PER_PAGE, limit - offset), expiring };
+      const page = await this.control<RunPage>('runs', { ...selection, deadSince: await this.client.deadSince() });
+      for (const run of page.runs) runs.set(run.runId, run);
+      if (offset + RUNS_PER_PAGE >= Math.min(limit, page.total)) return { runs: [...runs.values()], total: page.total };
+    }
   }
 
   /** Waits until the run is at rest, and starts its chain again if it dies. */
-  async follow(runId: string, onProgress?: (run: RunSummary) => void): Promise<RunView> {
-    let revivals = 0;
-    let stalledAt: string | undefined;
-    for (;;) {
-      const run = await this.control<RunSummary>('status', {
-        runId,
-        brief: true,
-        deadSince: await this.client.deadSince(),
-      });
-      if (!run.active) return this.status(runId);
-      onProgress?.(run);
-      if (run.stalled) {
-        const position = JSON.stringify([run.progress?.step, run.progress?.done, run.counts]);
-        revivals = position === stalledAt ? revivals + 1 : 1;
-        stalledAt = position;
-        if (revivals > MAX_REVIVALS) {
-          const cause = `Run ${runId} is stalled: its action keeps dying in "${run.progress?.step ?? run.status}"`;
-          throw new Failure(
-            'failed',
-            'stalled',
-            `${cause}; see the action log, then \`aem-identity resume ${runId}\`.`,
-          );
-        }
-        await this.control('revive', { runId, by: this.by, deadSince: await this.client.deadSince() });
-      }
-      await this.client.nap();
-    }
+  follow(runId: string, onProgress?: Watcher['onProgress'], onTrouble?: Watcher['onTrouble']): Promise<RunView> {
+    return followRun(this.client, runId, this.by, { onProgress, onTrouble });
   }
 }
 

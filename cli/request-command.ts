@@ -4,8 +4,10 @@ import type { RunView } from '../lib/operations/control/view';
 import type { RequestKind } from '../lib/engine/run/request';
 import { OperatorCommand, shortfallOf } from './operator-command';
 
+export const RUN_HELP = "a run's ID, the start of its ID, or `latest`";
+
 export const RUN_ARGUMENT = {
-  run: Args.string({ description: 'the ID of a run, as `plan` or `runs` shows it', required: true, ignoreStdin: true }),
+  run: Args.string({ description: RUN_HELP, required: true, ignoreStdin: true }),
 };
 
 export const MAX_RATE_FLAG = {
@@ -30,11 +32,11 @@ export function workOptions(flags: { 'max-rate'?: number; pods?: number }): { ma
 export abstract class RequestCommand extends OperatorCommand {
   protected request(
     kind: RequestKind,
-    runId: string,
+    given: string,
     wanted: RunView['status'][],
     options: object = {},
   ): Promise<RunView> {
-    return this.operate(async (operator) => {
+    return this.operateOn(given, async (operator, runId) => {
       const asked = await operator.ask(kind, runId, options);
       const run = await this.follow(operator, runId);
       return this.conclude(run, isFulfilled(kind, asked, run) ? undefined : shortfallOf(run, wanted));

@@ -4,10 +4,12 @@ import type { EmptySite } from '../lib/operations/control/site-request';
 import type { RunView } from '../lib/operations/control/view';
 import type { FailureRecord } from '../lib/platform/failure';
 import { OperatorCommand } from './operator-command';
+import { describeNext, PLAN } from './next-step';
+import { RUN_HELP } from './request-command';
 
 export const OPTIONAL_RUN_ARGUMENT = {
   run: Args.string({
-    description: 'the ID of a run; without it, every run whose changes are in AEM',
+    description: `${RUN_HELP}; without it, every run whose changes are in AEM`,
     ignoreStdin: true,
   }),
 };
@@ -23,10 +25,11 @@ export abstract class SiteCommand extends OperatorCommand {
   /** A `dryRun` succeeds once it has said what it would do, although the site is not verified until that is done. */
   protected askSite(
     kind: 'validate' | 'repair',
-    runId: string | undefined,
+    given: string | undefined,
     options: { dryRun?: boolean } & Record<string, unknown>,
   ): Promise<RunView | EmptySite> {
     return this.operate(async (operator) => {
+      const runId = given === undefined ? undefined : await this.findRun(operator, given);
       let asked = await operator.askSite(kind, runId, options);
       if ('runId' in asked && asked.already) {
         // The validation under way began before this request, so it may have passed what has changed since.
@@ -34,7 +37,7 @@ export abstract class SiteCommand extends OperatorCommand {
         asked = await operator.askSite(kind, runId, options);
       }
       if (!('runId' in asked)) {
-        this.print(`No run has changes in this AEM, so there is nothing to ${kind}.`);
+        this.print(`No run has changes in this AEM, so there is nothing to ${kind}.`, ...describeNext(PLAN));
         return asked;
       }
       const run = await this.follow(operator, asked.runId);

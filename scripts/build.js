@@ -82,11 +82,12 @@ function build() {
   whenChanged('aem', { sources: ['aem'], outputs: jars, notice: 'Building the AEM bundles and packages…' }, () =>
     run('mvn', '-q', '-B', '-f', 'aem/pom.xml', '-pl', '!tests', 'package'),
   );
-  const sources = ['actions', 'bench', 'cli', 'lib', 'local', 'tsconfig.json'];
+  const sources = ['actions', 'bench', 'cli', 'lib', 'local', 'package.json', 'tsconfig.json'];
   whenChanged('cli', { sources, outputs: ['build/cli', 'build/aio'], notice: 'Compiling the CLI…' }, () => {
     fs.rmSync('build', { recursive: true, force: true });
     run(process.execPath, 'node_modules/typescript/bin/tsc');
     writePluginCommands();
+    run(process.execPath, '--eval', "require('./build/cli/main').writeManifest()");
   });
   run(process.execPath, 'scripts/build-actions.js');
 }

@@ -1,6 +1,7 @@
 import { Flags } from '@oclif/core';
 import type { RunView } from '../../lib/operations/control/view';
 import { RequestCommand, RUN_ARGUMENT } from '../request-command';
+import { describeNext } from '../next-step';
 
 export default class Cancel extends RequestCommand {
   static override description =
@@ -15,12 +16,15 @@ export default class Cancel extends RequestCommand {
   async run(): Promise<RunView | { runId: string; freed: boolean }> {
     const { args, flags } = await this.parse(Cancel);
     if (!flags.force) return this.request('cancel', args.run, ['cancelled', 'completed']);
-    return this.operate(async (operator) => {
-      const answer: object = await operator.ask('cancel', args.run, { force: true });
-      if ('withoutAem' in answer) return this.conclude(await operator.status(args.run), undefined);
-      if (!('freed' in answer)) return this.conclude(await this.follow(operator, args.run), undefined);
-      this.print(`Run ${args.run} no longer owns the ledger.`);
-      return { runId: args.run, freed: true };
+    return this.operateOn(args.run, async (operator, runId) => {
+      const answer: object = await operator.ask('cancel', runId, { force: true });
+      if ('withoutAem' in answer) return this.conclude(await operator.status(runId), undefined);
+      if (!('freed' in answer)) return this.conclude(await this.follow(operator, runId), undefined);
+      this.print(
+        `Run ${runId} no longer owns the ledger.`,
+        ...describeNext(['runs', 'lists the runs that can now write']),
+      );
+      return { runId, freed: true };
     });
   }
 }

@@ -15,6 +15,7 @@ import type { Pod } from '../../local/sandbox/pod';
 import { MAX_PODS } from '../../local/sandbox/pods/options';
 import { withThrowawaySandbox } from '../../local/sandbox/throwaway';
 import { uploadExport } from '../handover/upload-export';
+import { describeNext } from '../next-step';
 
 const GROUPS = 12;
 
@@ -99,6 +100,7 @@ export default class Demo extends OperatorCommand {
         ? 'Nobody lost access, and nobody gained any.'
         : `Changed: ${changed.slice(0, 20).join(', ')}`,
       `The report is in ${report}`,
+      ...describeNext(['scan DIR', 'finds the code in your own AEM project that must change first']),
     );
     if (changed.length > 0) process.exitCode = 1;
     return { ...run, logins: { compared: before.access.size, throughIdp: atIdp.visitors.length, changed }, report };

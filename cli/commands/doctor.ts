@@ -4,6 +4,7 @@ import { EXIT_CODES } from '../base-command';
 import { IDP_FLAG } from '../idp-flag';
 import { OperatorCommand } from '../operator-command';
 import { PODS_FLAG } from '../request-command';
+import { describeNext, PLAN, shellWord, type NextStep } from '../next-step';
 
 export default class Doctor extends OperatorCommand {
   static override description =
@@ -22,10 +23,16 @@ export default class Doctor extends OperatorCommand {
     const { flags } = await this.parse(Doctor);
     const params = { idp: flags.idp, acceptGains: flags['accept-gain'], pods: flags.pods };
     const diagnosis = await this.operate((operator) => operator.control<Diagnosis>('doctor', params));
+    const idp = shellWord(flags.idp);
+    const next: NextStep =
+      diagnosis.status === 'ready'
+        ? [`plan --idp ${idp}`, PLAN[1]]
+        : [`doctor --idp ${idp}`, 'checks again once you have followed the remedy'];
     const warnings = diagnosis.findings.filter(({ severity }) => severity === 'warning');
     this.print(
       ...diagnosis.checks.map(describeCheck),
       ...warnings.flatMap(({ code, cause, remedy }) => ['', `warning ${code}: ${cause}`, `  ${remedy}`]),
+      ...describeNext(next),
     );
     const failed = diagnosis.checks.find((check) => check.result === 'failed');
     if (failed) {

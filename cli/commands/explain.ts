@@ -4,6 +4,7 @@ import { describeUser } from '../describe-user';
 import type { Operator } from '../operator';
 import { OperatorCommand } from '../operator-command';
 import { ProgressLine } from '../progress-line';
+import { describeNext } from '../next-step';
 
 export default class Explain extends OperatorCommand {
   static override description =
@@ -13,7 +14,7 @@ export default class Explain extends OperatorCommand {
   async run(): Promise<Explained> {
     const { args } = await this.parse(Explain);
     const explained = await this.operate((operator) => explain(operator, args.user));
-    this.print(...describeUser(explained));
+    this.print(...describeUser(explained), ...describeNext(['validate', 'checks every migrated user in the same way']));
     return explained;
   }
 }

@@ -2,6 +2,7 @@ import { Flags } from '@oclif/core';
 import { OperatorCommand } from '../operator-command';
 import { RUN_ARGUMENT } from '../request-command';
 import type { ForgetResult } from '../../lib/operations/control/forget';
+import { describeNext } from '../next-step';
 
 export default class Forget extends OperatorCommand {
   static override description =
@@ -11,10 +12,13 @@ export default class Forget extends OperatorCommand {
 
   async run(): Promise<ForgetResult> {
     const { args, flags } = await this.parse(Forget);
-    const answer = await this.operate((operator) =>
-      operator.control<ForgetResult>('forget', { runId: args.run, confirm: flags.yes }),
+    const answer = await this.operateOn(args.run, (operator, runId) =>
+      operator.control<ForgetResult>('forget', { runId, confirm: flags.yes }),
     );
-    this.print(`Run ${answer.runId} is deleted, and can no longer be rolled back.`);
+    this.print(
+      `Run ${answer.runId} is deleted, and can no longer be rolled back.`,
+      ...describeNext(['runs', 'lists the runs that are left']),
+    );
     if (answer.warning) this.tell(answer.warning);
     return answer;
   }

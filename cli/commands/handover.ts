@@ -33,7 +33,9 @@ export default class Handover extends RequestCommand {
     const comparison = await readComparison(flags, (line) => this.tell(line));
     if (!comparison) this.tell('Without --idp-export, nothing checks that the IdP asserts the groups of these users.');
     if (!comparison && !dryRun) return this.request('handover', args.run, ['completed'], workOptions(flags));
-    return this.operate((operator) => this.compare(operator, args.run, comparison, { dryRun, ...workOptions(flags) }));
+    return this.operateOn(args.run, (operator, runId) =>
+      this.compare(operator, runId, comparison, { dryRun, ...workOptions(flags) }),
+    );
   }
 
   private async compare(

@@ -15,6 +15,7 @@ import { copyPlan, findUnlike, type Copy } from '../rehearsal/copy-plan';
 import { Rehearsal } from '../rehearsal/rehearsal';
 import { RUN_ARGUMENT } from '../request-command';
 import { writeReport } from '../write-report';
+import { describeNext } from '../next-step';
 
 const NEVER_COPIED = [
   'Content, ACLs and closed user groups. Logins are compared by their groups.',
@@ -65,27 +66,32 @@ export default class Rehearse extends OperatorCommand {
     const comparison = await readComparison(flags, tell);
     const project =
       flags.project === undefined ? undefined : { folder: flags.project, environment: flags.environment ?? 'prod' };
-    const result = await this.operate(async (operator) => {
-      const outline = await operator.control<PlanOutline>('plan-outline', { runId: args.run });
+    const result = await this.operateOn(args.run, async (operator, runId) => {
+      const outline = await operator.control<PlanOutline>('plan-outline', { runId });
       const { options, notCopied, login } = await configureRehearsal(outline.spec, project);
       this.tell('Only the stored plan is read. Starting Apache Sling and Oak on loopback…');
       return withThrowawaySandbox({ ...options, onProgress: tell }, async (sandbox) => {
         this.tell(
           `Copying ${formatCount(outline.counts.users)} users and ${formatCount(outline.counts.groups)} groups…`,
         );
-        const copy = await copyPlan(operator, args.run, outline, sandbox);
+        const copy = await copyPlan(operator, runId, outline, sandbox);
         const gaps = [...NEVER_COPIED, ...notCopied, ...describeGaps(outline, await findUnlike(sandbox, copy))];
         // The sandbox's variables alone, so that no request can reach the real AEM or its workspace.
         const variables = { ...sandbox.info.env, AEM_IDENTITY_STATE_MB_PER_MINUTE: '1000' };
         const play = (inner: Operator) =>
           this.play(inner, sandbox, { outline, copy, comparison, login, output: resolve(flags.output) });
-        return { ...(await this.operate(play, { variables })), runId: args.run, notCopied: gaps };
+        return { ...(await this.operate(play, { variables })), runId, notCopied: gaps };
       });
     });
     this.print('', 'Not copied:', ...result.notCopied.map((line) => `  ${line}`), '', ...result.steps);
     if (result.report) this.print(`The report is in ${result.report}`);
     this.print(
-      result.passed ? `The rehearsal of run ${args.run} has passed.` : `The rehearsal of run ${args.run} has failed.`,
+      `The rehearsal of run ${result.runId} has ${result.passed ? 'passed' : 'failed'}.`,
+      ...describeNext(
+        result.passed
+          ? [`status ${result.runId}`, 'shows the real run, which is unchanged, and its next step']
+          : [`rehearse ${result.runId}`, 'tries again once you have removed the cause'],
+      ),
     );
     if (result.failure) {
       this.tell(result.failure.message);

@@ -3,6 +3,7 @@ import type { RunView } from '../../lib/operations/control/view';
 import { Failure } from '../../lib/platform/failure';
 import { OperatorCommand } from '../operator-command';
 import { RUN_ARGUMENT } from '../request-command';
+import { describeNext } from '../next-step';
 
 export default class Renew extends OperatorCommand {
   static override description =
@@ -11,9 +12,9 @@ export default class Renew extends OperatorCommand {
 
   async run(): Promise<RunView> {
     const { args } = await this.parse(Renew);
-    return this.operate(async (operator) => {
-      const { askedAt } = await operator.ask('renew', args.run);
-      const run = await this.follow(operator, args.run);
+    return this.operateOn(args.run, async (operator, runId) => {
+      const { askedAt } = await operator.ask('renew', runId);
+      const run = await this.follow(operator, runId);
       const { expiresAt = '' } = run;
       if (!(Date.parse(expiresAt) >= expiryOf(Date.parse(askedAt)))) {
         throw new Failure(
@@ -22,7 +23,10 @@ export default class Renew extends OperatorCommand {
           "The renewal was interrupted; see the action's log, and ask for it again.",
         );
       }
-      this.print(`The records of run ${run.runId} are kept until ${expiresAt.slice(0, 10)}.`);
+      this.print(
+        `The records of run ${run.runId} are kept until ${expiresAt.slice(0, 10)}.`,
+        ...describeNext(['runs', 'warns of other runs that expire soon']),
+      );
       return run;
     });
   }

@@ -3,6 +3,7 @@ import { Flags } from '@oclif/core';
 import { BaseCommand } from '../base-command';
 import { readEnvironment } from '../environment';
 import { startEmbedded } from '../action-client';
+import { describeActivation } from '../describe-activation';
 
 export default class Runtime extends BaseCommand {
   static override description = 'Keep the embedded runtime up, with its alarms and its webhook, until Ctrl-C.';
@@ -13,7 +14,11 @@ export default class Runtime extends BaseCommand {
   async run(): Promise<undefined> {
     const { flags } = await this.parse(Runtime);
     const { variables } = await readEnvironment();
-    const runtime = await startEmbedded(variables, { alarms: true, port: flags.port });
+    const runtime = await startEmbedded(variables, {
+      alarms: true,
+      port: flags.port,
+      onActivation: (activation) => describeActivation(activation).forEach((line) => this.tell(line)),
+    });
     const { apihost, namespace, apiKey, webhookUrl } = runtime;
     const env = { AIO_RUNTIME_APIHOST: apihost, AIO_RUNTIME_NAMESPACE: namespace, AIO_RUNTIME_AUTH: apiKey };
     this.tell(
@@ -23,6 +28,7 @@ export default class Runtime extends BaseCommand {
     if (this.jsonEnabled()) this.logJson({ apihost, namespace, webhookUrl, env });
     this.print(`Webhook: ${webhookUrl}`, 'To reach it with the aio CLI, until Ctrl-C ends it:');
     this.print(...Object.entries(env).map(([name, value]) => `  export ${name}=${value}`));
+    this.tell('Each tick of the schedule, every five minutes, and each call of the webhook is shown below.');
     await Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
     await runtime.stop();
     return undefined;

@@ -1,6 +1,7 @@
 import { Flags } from '@oclif/core';
 import type { RunSummary } from '../../lib/operations/control/view';
 import { RequestCommand, RUN_ARGUMENT } from '../request-command';
+import { describeNext, nextStepFor } from '../next-step';
 
 export default class Throttle extends RequestCommand {
   static override description = 'Change how fast a run may go, also while it is working.';
@@ -16,9 +17,10 @@ export default class Throttle extends RequestCommand {
   async run(): Promise<RunSummary> {
     const { args, flags } = await this.parse(Throttle);
     const maxRate = flags['max-rate'];
-    const run = await this.operate((operator) => operator.ask('throttle', args.run, { maxRate }));
+    const run = await this.operateOn(args.run, (operator, runId) => operator.ask('throttle', runId, { maxRate }));
     this.print(
       `From its next batch, run ${run.runId} ${maxRate > 0 ? `does at most ${maxRate} a second` : 'has no rate limit'}.`,
+      ...describeNext(nextStepFor(run)),
     );
     return { ...run, maxRate };
   }

@@ -35,13 +35,14 @@ it('takes a new user from doctor to rollback, with one JSON document each and no
 
   const outputs = [doctor, plan];
   for (const [command, status] of [
-    ['apply', 'awaiting-cutover'],
-    ['cutover', 'completed'],
-    ['cutover', 'completed'],
-    ['validate', 'completed'],
-    ['rollback', 'rolled-back'],
+    ['apply latest', 'awaiting-cutover'],
+    [`cutover ${runId.slice(0, 8)}`, 'completed'],
+    [`cutover ${runId}`, 'completed'],
+    [`validate ${runId.slice(4, 9)}`, 'completed'],
+    [`rollback ${runId}`, 'rolled-back'],
+    ['status', 'rolled-back'],
   ]) {
-    const result = await rig.cli([command!, runId, '--json']);
+    const result = await rig.cli([...command!.split(' '), '--json']);
     expect(result).toMatchObject({ code: 0, json: { runId, status, counts: { usersConverted: 7 } } });
     expect(result.json.findings[0]).toMatchObject({
       code: expect.any(String),
@@ -52,6 +53,8 @@ it('takes a new user from doctor to rollback, with one JSON document each and no
   }
   expect(await dump()).toEqual(before);
   expect((await rig.cli(['runs', '--json'])).json.runs).toMatchObject([{ runId, status: 'rolled-back' }]);
+  const report = join(rig.home, 'Report.JSONL');
+  expect((await rig.cli(['report', 'latest', '--output', report, '--json'])).json).toMatchObject({ format: 'jsonl' });
 
   const logs = readdirSync(rig.home).filter((name) => name.includes('.log'));
   expect(logs).not.toEqual([]);

@@ -21,7 +21,7 @@ const PARTS: [string, (root: string) => Part | Promise<Part>, string[]][] = [
       'under way: status RUN .progress.step is a string',
       'format 2: status RUN exits with 0',
       'format 2: sandbox dump exits with 1',
-      'format 2: status exits with 2',
+      'format 2: apply exits with 2',
       'format 2: forget RUN exits with 3',
       'format 2: scan site .findings[].line is a number',
     ],

@@ -3,6 +3,7 @@ import { homeDirectory } from '../../../local/paths';
 import { readDirectoryFile } from '../../../local/sandbox/directory-file';
 import { attachSandbox } from '../../../local/sandbox/sandbox';
 import { BaseCommand } from '../../base-command';
+import { describeNext } from '../../next-step';
 
 export default class SandboxLoad extends BaseCommand {
   static override summary = 'Create or change users and groups in the sandbox.';
@@ -18,7 +19,10 @@ export default class SandboxLoad extends BaseCommand {
     await sandbox.load(directory);
 
     const counts = { users: directory.users?.length ?? 0, groups: directory.groups?.length ?? 0 };
-    this.print(`Loaded ${args.file} (users: ${counts.users}, groups: ${counts.groups}).`);
+    this.print(
+      `Loaded ${args.file} (users: ${counts.users}, groups: ${counts.groups}).`,
+      ...describeNext(['sandbox dump', 'shows what each user can read']),
+    );
     return counts;
   }
 }

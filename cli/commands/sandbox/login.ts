@@ -2,6 +2,7 @@ import { Args, Flags } from '@oclif/core';
 import { homeDirectory } from '../../../local/paths';
 import { attachSandbox, type Login } from '../../../local/sandbox/sandbox';
 import { BaseCommand } from '../../base-command';
+import { describeNext } from '../../next-step';
 
 export default class SandboxLogin extends BaseCommand {
   static override summary = "Log a user in to the sandbox through the IdP, and print the login's access.";
@@ -25,7 +26,11 @@ export default class SandboxLogin extends BaseCommand {
     const { args, flags } = await this.parse(SandboxLogin);
     const sandbox = await attachSandbox(homeDirectory());
     const login = await sandbox.pod(flags.pod).logInAndRead(args.user, flags.group ?? []);
-    this.print(`Principals: ${login.principals.join(', ')}`, `Can read: ${login.readable.join(', ') || 'nothing'}`);
+    this.print(
+      `Principals: ${login.principals.join(', ')}`,
+      `Can read: ${login.readable.join(', ') || 'nothing'}`,
+      ...describeNext(['sandbox dump', 'shows what the login has changed']),
+    );
     return login;
   }
 }

@@ -14,6 +14,7 @@ import {
   startSandbox,
 } from '../../../local/sandbox/sandbox';
 import { BaseCommand } from '../../base-command';
+import { describeNext } from '../../next-step';
 
 const DEFAULT_GROUPS = 50;
 const PROGRESS_INTERVAL_MS = 5000;
@@ -79,6 +80,9 @@ export default class SandboxUp extends BaseCommand {
     const podCount = sandbox.pods.length > 1 ? `${sandbox.pods.length} pods and ` : '';
     this.tell(`The sandbox is up at ${aemUrl}, with ${podCount}the IdP ${idpName}. End it with \`sandbox down\`.`);
     this.print(...Object.entries(env).map(([name, value]) => `export ${name}='${value.replaceAll("'", `'\\''`)}'`));
+    // On stderr, so that a shell can evaluate stdout.
+    const next = describeNext([`doctor --idp ${idpName}`, 'checks the sandbox once these variables are set']);
+    next.forEach((line) => this.tell(line));
     return sandbox.info;
   }
 

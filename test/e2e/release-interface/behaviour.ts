@@ -25,7 +25,7 @@ export function readActions(root: string): Promise<Part> {
 /** The exit codes and JSON fields of commands that succeed, fail, are used wrongly and are refused. */
 export async function readAnswers(root: string): Promise<Part> {
   const [first, second] = [readFixture(1), readFixture(2)];
-  const others = ['runs', 'forget RUN', 'status run-unknown', 'status', 'sandbox dump', 'scan site'];
+  const others = ['runs', 'forget RUN', 'status run-unknown', 'apply', 'sandbox dump', 'scan site'];
   const offers = [
     ...(await answer(root, 'format 1', first, ['status RUN'])),
     ...(await answer(root, 'under way', upToCheckpoint(first, 8), ['status RUN'])),
