@@ -1,18 +1,24 @@
 package dev.aemidentity.service;
 
+import java.util.Set;
 import javax.jcr.RepositoryException;
+import javax.jcr.UnsupportedRepositoryOperationException;
 import org.osgi.annotation.versioning.ProviderType;
 
 /**
- * Creates external users and groups and changes their memberships, in place of {@code UserManager.createUser},
- * {@code createGroup}, {@code Group.addMember} and {@code removeMember}.
+ * Creates external users and groups, and changes and reads their memberships, in place of {@code
+ * UserManager.createUser}, {@code createGroup}, {@code Group.addMember}, {@code removeMember} and {@code
+ * getDeclaredMembers}.
  *
- * <p>Every method is idempotent, works as the service user {@code group-provisioner} and saves before it returns:
+ * <p>Every call can be repeated, except one that sets a password.
+ * Each works as the service user {@code group-provisioner} and saves before it returns:
  * refresh your own session to see the result. Deciding who may ask for a change is up to the caller. A change that
  * would not be safe throws {@link javax.jcr.nodetype.ConstraintViolationException} with the cause and the remedy.
  * A grant or a revocation applies from the user's next login, also where AEM has cached their groups.
  *
  * <p>The service is there on author too, so that a bundle for both tiers can refer to it. A call works on publish only.
+ *
+ * <p>The methods since 1.1 have default bodies, so that an implementation of version 1.0 still compiles and loads.
  */
 @ProviderType
 public interface ExternalIdentities {
@@ -28,6 +34,22 @@ public interface ExternalIdentities {
     /** Creates a user of the IdP, with no password and no memberships, and returns its path. */
     String createUser(String userId, String idpName) throws RepositoryException;
 
+    /**
+     * Creates a user of the IdP who can also log in with a password, and returns the user's path. The IdP does not
+     * check that password, and a sync does not remove it. A provider that checks passwords, such as LDAP, makes Oak
+     * delete a user whom the provider does not know.
+     *
+     * @param password null for a user without a password
+     * @param folder a folder under {@code /home/users}, absolute or relative to it; null lets Oak choose
+     * @throws org.apache.jackrabbit.api.security.user.AuthorizableExistsException if there is a password and the ID is
+     *     taken, so that a second sign-up never gets the account of the first
+     * @since 1.1
+     */
+    default String createUser(String userId, String password, String folder, String idpName)
+            throws RepositoryException {
+        throw new UnsupportedRepositoryOperationException("This implementation takes no password and no folder.");
+    }
+
     /** Creates whichever is missing of a local group and its nested twin, and returns the local group's path. */
     String createGroup(String groupId, String idpName) throws RepositoryException;
 
@@ -39,4 +61,33 @@ public interface ExternalIdentities {
      * revocation is recorded, so that a validation does not take it for a loss and no repair undoes it.
      */
     void revoke(String userId, String groupId, String idpName) throws RepositoryException;
+
+    /**
+     * The sorted IDs of the group's direct members, stored or dynamic, including nested groups but not the twin. The
+     * answer is the same before, during and after the migration.
+     *
+     * @since 1.1
+     */
+    default Set<String> getDeclaredMembers(String groupId, String idpName) throws RepositoryException {
+        throw new UnsupportedRepositoryOperationException("This implementation does not read memberships.");
+    }
+
+    /**
+     * The sorted IDs of the groups of which a user or group is a direct member, with each local group in place of its
+     * twin, and without {@code everyone}.
+     *
+     * @since 1.1
+     */
+    default Set<String> declaredMemberOf(String memberId, String idpName) throws RepositoryException {
+        throw new UnsupportedRepositoryOperationException("This implementation does not read memberships.");
+    }
+
+    /**
+     * Whether {@link #declaredMemberOf} has the group.
+     *
+     * @since 1.1
+     */
+    default boolean isDeclaredMember(String memberId, String groupId, String idpName) throws RepositoryException {
+        return declaredMemberOf(memberId, idpName).stream().anyMatch(id -> id.equalsIgnoreCase(groupId));
+    }
 }

@@ -1,7 +1,6 @@
 package dev.aemidentity.service.internal;
 
 import dev.aemidentity.rules.Administrators;
-import dev.aemidentity.rules.Commit;
 import dev.aemidentity.rules.Directory;
 import dev.aemidentity.rules.ExternalState;
 import dev.aemidentity.rules.Identity;
@@ -10,48 +9,59 @@ import dev.aemidentity.rules.Links;
 import dev.aemidentity.rules.OsgiServices;
 import dev.aemidentity.rules.Principals;
 import dev.aemidentity.rules.Revocations;
-import dev.aemidentity.rules.Sessions;
 import dev.aemidentity.rules.Twins;
 import dev.aemidentity.service.ExternalIdentities;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
-import javax.jcr.InvalidItemStateException;
-import javax.jcr.LoginException;
+import java.util.Set;
 import javax.jcr.RepositoryException;
 import javax.jcr.nodetype.ConstraintViolationException;
+import org.apache.jackrabbit.api.security.user.AuthorizableExistsException;
+import org.apache.jackrabbit.oak.spi.security.principal.PrincipalImpl;
 import org.apache.sling.jcr.api.SlingRepository;
 import org.osgi.framework.BundleContext;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Reference;
 
-/** Makes each change in service sessions of its own, and makes it again after a write conflict. */
+/** Decides what each call changes and when it is refused. {@link ServiceSessions} saves the change. */
 @Component
 public final class ExternalIdentityService implements ExternalIdentities {
 
-    private static final int ATTEMPTS = 5;
+    private static final List<String> RESERVED_FOLDERS = List.of("/home/users/system", Revocations.ROOT);
 
-    private final SlingRepository repository;
+    private final ServiceSessions sessions;
     private final BundleContext context;
 
     @Activate
     public ExternalIdentityService(@Reference SlingRepository repository, BundleContext context) {
         this.context = context;
-        this.repository = repository;
+        this.sessions = new ServiceSessions(repository);
     }
 
     @Override
     public String createUser(String userId, String idpName) throws RepositoryException {
+        return createUser(userId, null, null, idpName);
+    }
+
+    @Override
+    public String createUser(String userId, String password, String folder, String idpName) throws RepositoryException {
         requireIds(userId);
-        return save(idpName, (directory, principals, idp, commit) -> {
+        if (password != null && password.isEmpty()) {
+            throw refusal("The password is empty; pass null for a user without a password.");
+        }
+        return sessions.save(idpName, (directory, principals, idp, commit) -> {
             Identity user = directory.find(userId);
             if (user == null) {
-                directory.session().getUserManager().createUser(userId, null);
+                directory.session().getUserManager().createUser(userId, password, new PrincipalImpl(userId), folder);
                 user = directory.find(userId);
+                requireOrdinaryFolder(user.node().getPath());
                 String stamp = stamp();
                 directory.write(user, new ExternalState(idp.externalId(userId), List.of(), stamp, stamp));
+            } else if (password != null) {
+                throw new AuthorizableExistsException("'%s' exists; choose another ID.".formatted(userId));
             } else if (user.isGroup() || !idp.provides(user.state())) {
                 throw refusal("'%s' exists and is not a user of %s; migrate it or choose another ID.", userId, idpName);
             }
@@ -62,7 +72,7 @@ public final class ExternalIdentityService implements ExternalIdentities {
     @Override
     public String createGroup(String groupId, String idpName) throws RepositoryException {
         requireIds(groupId);
-        return save(idpName, (directory, principals, idp, commit) -> {
+        return sessions.save(idpName, (directory, principals, idp, commit) -> {
             if (directory.find(groupId) == null) {
                 directory.session().getUserManager().createGroup(groupId);
             }
@@ -89,7 +99,7 @@ public final class ExternalIdentityService implements ExternalIdentities {
     @Override
     public Membership grant(String userId, String groupId, String idpName) throws RepositoryException {
         requireIds(userId, groupId);
-        return save(idpName, (directory, principals, idp, commit) -> {
+        return sessions.save(idpName, (directory, principals, idp, commit) -> {
             Identity user = existing(directory.findUser(userId), "user", userId);
             Identity group = existing(directory.findGroup(groupId), "group", groupId);
             commit.affects(user);
@@ -115,7 +125,7 @@ public final class ExternalIdentityService implements ExternalIdentities {
     @Override
     public void revoke(String userId, String groupId, String idpName) throws RepositoryException {
         requireIds(userId, groupId);
-        save(idpName, (directory, principals, idp, commit) -> {
+        sessions.save(idpName, (directory, principals, idp, commit) -> {
             Identity user = existing(directory.findUser(userId), "user", userId);
             Identity group = existing(directory.findGroup(groupId), "group", groupId);
             commit.affects(user);
@@ -131,6 +141,45 @@ public final class ExternalIdentityService implements ExternalIdentities {
             new Revocations(directory.session(), idp).add(user.id(), group.id());
             return null;
         });
+    }
+
+    @Override
+    public Set<String> getDeclaredMembers(String groupId, String idpName) throws RepositoryException {
+        requireIds(groupId);
+        return sessions.read(idpName, (directory, members) -> members.of(listedGroup(directory, groupId)));
+    }
+
+    @Override
+    public Set<String> declaredMemberOf(String memberId, String idpName) throws RepositoryException {
+        requireIds(memberId);
+        return sessions.read(idpName, (directory, members) -> members.groupsOf(member(directory, memberId)));
+    }
+
+    @Override
+    public boolean isDeclaredMember(String memberId, String groupId, String idpName) throws RepositoryException {
+        requireIds(memberId, groupId);
+        return sessions.read(idpName, (directory, members) -> members.groupsOf(member(directory, memberId))
+                .contains(listedGroup(directory, groupId).id()));
+    }
+
+    private static Identity member(Directory directory, String id) throws RepositoryException {
+        return existing(directory.find(id), "user or group", id);
+    }
+
+    private static Identity listedGroup(Directory directory, String id) throws RepositoryException {
+        Identity group = existing(directory.findGroup(id), "group", id);
+        if (Principals.EVERYONE.equals(group.principal())) {
+            throw refusal("'%s' has no list of members; pass the ID of an ordinary group.", id);
+        }
+        return group;
+    }
+
+    private static void requireOrdinaryFolder(String userPath) throws ConstraintViolationException {
+        for (String reserved : RESERVED_FOLDERS) {
+            if (userPath.startsWith(reserved + "/")) {
+                throw refusal("The folder %s is reserved; choose another folder under /home/users.", reserved);
+            }
+        }
     }
 
     /** Takes away the names that are linked to the group. Other groups that one of them gave come from their twins. */
@@ -164,47 +213,6 @@ public final class ExternalIdentityService implements ExternalIdentities {
                 && principals.hasCleanProbe()
                 && principals.nameReplaces(group)
                 && !twins.grantsMore(twins.find(group.id()), group);
-    }
-
-    private interface Change<T> {
-        T make(Directory directory, Principals principals, Idp idp, Commit commit) throws RepositoryException;
-    }
-
-    private <T> T save(String idpName, Change<T> change) throws RepositoryException {
-        if (idpName == null || idpName.isBlank()) {
-            throw refusal("The IdP name is empty; pass the idp.name of your sync handler mapping.");
-        }
-        Idp idp = new Idp(idpName);
-        for (int attempt = 1; ; attempt++) {
-            try (Sessions sessions = login()) {
-                Commit commit = Commit.begin(sessions);
-                Directory directory = new Directory(sessions.main());
-                T result = change.make(directory, new Principals(directory, sessions.second(), idp), idp, commit);
-                commit.save();
-                return result;
-            } catch (RepositoryException e) {
-                if (attempt == ATTEMPTS || !mayBeARace(e)) {
-                    throw e;
-                }
-            }
-        }
-    }
-
-    private Sessions login() throws RepositoryException {
-        try {
-            return Sessions.open(repository);
-        } catch (LoginException e) {
-            throw new LoginException(
-                    "ExternalIdentities cannot log in as group-provisioner. It works on the publish tier only;"
-                            + " there, deploy the service package with its configuration.",
-                    e);
-        }
-    }
-
-    /** Node names are random, so two who create the same ID at once collide only in Oak's unique index. */
-    private static boolean mayBeARace(RepositoryException e) {
-        return e instanceof InvalidItemStateException
-                || String.valueOf(e.getMessage()).startsWith("OakConstraint0030");
     }
 
     /** A whole day, so that repeating a grant writes at most once a day. */
