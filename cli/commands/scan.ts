@@ -8,7 +8,8 @@ import { BaseCommand, EXIT_CODES } from '../base-command';
 export default class Scan extends BaseCommand {
   static override summary = 'Find the code and configuration that must change before the cut-over.';
   static override description =
-    'Reads Java, OSGi configuration, repoinit and AC Tool files. Exits with 3 when there is something to change.';
+    'Reads Java, Groovy, JSP and APM scripts, OSGi configuration, repoinit, AC Tool files and content packages. ' +
+    'Lists what it skipped that may matter. Exits with 3 when there is something to change.';
   static override examples = [
     '<%= config.bin %> <%= command.id %> ../my-site',
     '<%= config.bin %> <%= command.id %> . --format sarif > scan.sarif',
@@ -20,7 +21,7 @@ export default class Scan extends BaseCommand {
 
   static override flags = {
     format: Flags.option({ options: ['text', 'json', 'sarif'] as const, default: 'text', summary: 'Output format.' })(),
-    'include-tests': Flags.boolean({ summary: 'Also scan src/test folders.' }),
+    'include-tests': Flags.boolean({ summary: 'Also scan src/test folders and the modules it.tests and ui.tests.' }),
   };
 
   async run(): Promise<object> {
@@ -30,7 +31,8 @@ export default class Scan extends BaseCommand {
     const result = await scanProject(args.dir, { includeTests: flags['include-tests'] });
     if (result.findings.some(needsChange)) process.exitCode = EXIT_CODES.refused;
 
-    const document = flags.format === 'sarif' ? formatSarif(result.findings, args.dir, packageVersion()) : result;
+    const document =
+      flags.format === 'sarif' ? formatSarif(result.findings, args.dir, packageVersion(), result) : result;
     if (flags.format === 'text') for (const line of formatText(result)) this.print(line);
     else if (!this.jsonEnabled()) this.logJson(document);
     return document;

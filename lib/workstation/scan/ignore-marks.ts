@@ -2,7 +2,7 @@ import type { ScanFinding } from './finding';
 import type { SourceFile } from './source-files';
 
 const IGNORE_MARK = 'aem-identity-ignore';
-const COMMENT_LINE = /^\s*(?:\/\/|\/\*|#|<!--)/;
+const COMMENT_LINE = /^\s*(?:\/\/|\/\*|#|<!--|<%--)/;
 
 /** Leaves out the findings that a comment on their line, or on the line above, accepts. */
 export function dropIgnored(findings: ScanFinding[], files: SourceFile[]): ScanFinding[] {

@@ -15,7 +15,10 @@ export const SCAN_CODES = {
   'local-user-creation': {
     level: 'error',
     why: 'The new user is local, so every run of this code leaves somebody to migrate again.',
-    replacement: useService('createUser(userId, idpName)'),
+    replacement:
+      `${useService('createUser(userId, password, folder, idpName)')} ` +
+      'The shorter createUser(userId, idpName) sets no password, so that user cannot log in with one. ' +
+      'The IdP never checks or removes the password, and a provider that checks passwords, such as LDAP, makes Oak delete a user whom the provider does not know.',
   },
   'local-group-creation': {
     level: 'error',
@@ -32,10 +35,15 @@ export const SCAN_CODES = {
     why: 'After the cut-over the user is not stored on the group, so this revokes nothing and the user keeps access.',
     replacement: useService('revoke(userId, groupId, idpName)'),
   },
+  'nested-group-removal': {
+    level: 'error',
+    why: "A group's members include its twin. Once the twin is removed, all its dynamic members lose the group's access.",
+    replacement: `Skip members that have a rep:externalId and are groups, or list the members without the twin. ${useService('getDeclaredMembers(groupId, idpName)')}`,
+  },
   'declared-membership-read': {
     level: 'warning',
     why: 'After the cut-over a user is a declared member of the twin "group;idp", and no longer of the group itself.',
-    replacement: 'Use isMember, getMembers or memberOf, which follow the nesting, and expect twins among the results.',
+    replacement: `${useService('getDeclaredMembers, isDeclaredMember or declaredMemberOf')} They give the same answer before and after the migration.`,
   },
   'unresolved-call': {
     level: 'note',
@@ -126,7 +134,7 @@ export const SCAN_CODES = {
   'provisioned-user': {
     level: 'warning',
     why: 'Each deployment creates this user as a local user wherever it is missing.',
-    replacement: `Make it a service user, or remove it here. ${useService('createUser(userId, idpName)')}`,
+    replacement: `Make it a service user, or remove it here. ${useService('createUser(userId, password, folder, idpName)')}`,
   },
   'provisioned-group': {
     level: 'note',
@@ -135,13 +143,33 @@ export const SCAN_CODES = {
   },
   'provisioned-membership': {
     level: 'warning',
-    why: 'Repoinit changes only stored memberships: adding a user undoes the cut-over, and removing one revokes nothing.',
-    replacement: `Remove the statement. ${useService('grant or revoke(userId, groupId, idpName)')}`,
+    why: 'This changes only stored memberships: adding a user undoes the cut-over, and removing one revokes nothing.',
+    replacement: `Remove the membership here. ${useService('grant or revoke(userId, groupId, idpName)')}`,
   },
   'repoinit-unlinks-twin': {
     level: 'error',
     why: "Once the twin is out of its group, all its dynamic members lose the group's access.",
     replacement: 'Remove the statement.',
+  },
+  'provisioning-unlinks-twin': {
+    level: 'error',
+    why: "Once the twin is out of its group, all its dynamic members lose the group's access.",
+    replacement: 'Remove the command or the configuration. To remove other nested groups, name each of them.',
+  },
+  'package-unlinks-twin': {
+    level: 'error',
+    why: "Each installation overwrites the group's member list. That removes the twin, so all dynamic members lose the group's access.",
+    replacement: 'Set mode="merge" on the filter, or take the group out of the package and create it with repoinit.',
+  },
+  'package-replaces-user': {
+    level: 'warning',
+    why: "Each installation overwrites the migrated user with the package's copy, which lacks the user's dynamic memberships.",
+    replacement: 'Take the user out of the package, or set mode="merge" on the filter.',
+  },
+  'package-replaces-folder': {
+    level: 'error',
+    why: 'Each installation deletes what the package lacks in this folder, which can be users, groups, twins and the record of revocations.',
+    replacement: 'Set mode="merge" on the filter, or narrow it to the nodes that the package has.',
   },
   'actool-unlinks-twin': {
     level: 'error',

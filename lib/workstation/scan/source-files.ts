@@ -14,18 +14,27 @@ export interface SourceFile {
   text: string;
 }
 
+export interface SourceTree {
+  files: SourceFile[];
+  /** One for each wanted file or folder that could not be read. */
+  findings: ScanFinding[];
+  /** The paths of the files that were not wanted. */
+  otherFiles: string[];
+  /** The folders that were left out as build output by their name alone. */
+  doubtfulFolders: string[];
+}
+
 interface Selection {
   isWanted: (path: string) => boolean;
   includeTests: boolean;
 }
 
 /** Reads the wanted files under `root`, leaving out build output. What cannot be read becomes a finding. */
-export async function readSourceFiles(
-  root: string,
-  { isWanted, includeTests }: Selection,
-): Promise<{ files: SourceFile[]; findings: ScanFinding[] }> {
+export async function readSourceFiles(root: string, { isWanted, includeTests }: Selection): Promise<SourceTree> {
   const files: SourceFile[] = [];
   const findings: ScanFinding[] = [];
+  const otherFiles: string[] = [];
+  const doubtfulFolders: string[] = [];
   const isRootInSources = /\/src\/(main|test)(\/|$)/.test(resolve(root).replaceAll(sep, '/'));
   const report = (file: string, cause: string) =>
     findings.push(createFinding('unparsable-file', { file, line: 1 }, `Not read: ${cause}.`));
@@ -36,6 +45,8 @@ export async function readSourceFiles(
     if (!includeTests && /(^|\/)src\/test$/.test(path)) return true;
     // Among sources, "target" is a Java package or a content node.
     const isInSources = isRootInSources || /(^|\/)(src|jcr_root)\//.test(path);
+    if (!includeTests && !isInSources && isTestModule(path)) return true;
+    if (BUILD_OUTPUT.has(name) && !isBesideBuildFile && !isInSources) doubtfulFolders.push(path);
     return BUILD_OUTPUT.has(name) && (isBesideBuildFile || !isInSources);
   }
 
@@ -52,6 +63,7 @@ export async function readSourceFiles(
       try {
         const target = entry.isSymbolicLink() ? await stat(join(root, path)) : entry;
         if (target.isFile() && isWanted(path)) await readSource(path);
+        else if (target.isFile()) otherFiles.push(path);
         if (!target.isDirectory() || isSkipped(path, hasBuildFile)) continue;
         if (entry.isSymbolicLink()) report(path, 'links to folders are not followed');
         else await walk(path);
@@ -62,7 +74,12 @@ export async function readSourceFiles(
   }
 
   await walk('');
-  return { files, findings };
+  return { files, findings, otherFiles, doubtfulFolders };
+}
+
+/** The archetype's test modules keep their tests in `src/main`, and are never deployed. */
+export function isTestModule(folder: string): boolean {
+  return /(^|[/.-])(it|ui)[.-]tests$/.test(folder);
 }
 
 /** The line, from 1, of a character. */

@@ -1,6 +1,7 @@
 import { isMap, isScalar, isSeq, parseDocument, type Pair } from 'yaml';
 import type { Place } from '../finding';
 import { lineAt, type SourceFile } from '../source-files';
+import { isInAuthorFolder } from './author-only';
 import { SyntaxProblem } from './osgi-formats';
 
 const SECTION = /^\s*-\s*["']?(?:global|group|user)_config["']?\s*:/m;
@@ -13,9 +14,18 @@ export interface AcToolEntry extends Place {
   settings: Map<string, { value: string; line: number }>;
 }
 
+export function isYaml(path: string): boolean {
+  return /\.ya?ml$/.test(path);
+}
+
+/** Whether a file is YAML for something other than the AC Tool. */
+export function isOtherYaml({ path, text }: SourceFile): boolean {
+  return isYaml(path) && !SECTION.test(text) && !/^\s*-\s*ace_config\s*:/m.test(text);
+}
+
 /** The entries of an AC Tool file that reaches the publish tier; none for any other YAML. */
 export function parseAcToolFile({ path, text }: SourceFile): AcToolEntry[] {
-  if (!SECTION.test(text) || isAuthorOnly(path)) return [];
+  if (!SECTION.test(text) || isInAuthorFolder(path)) return [];
   const document = parseDocument(text, { uniqueKeys: false, schema: 'failsafe' });
   const [error] = document.errors;
   if (error) throw new SyntaxProblem(`Not valid YAML (${error.code}).`, lineAt(text, error.pos[0]));
@@ -36,12 +46,6 @@ export function parseAcToolFile({ path, text }: SourceFile): AcToolEntry[] {
     if (name !== 'group_config' && name !== 'user_config') return [];
     return pairsOf(pair.value).map((each) => toEntry(name === 'group_config' ? 'group' : 'user', each));
   });
-}
-
-/** The tool takes run modes from the folder's name, as in `site.author.dev,author.stage`. */
-function isAuthorOnly(path: string): boolean {
-  const modes = /\.(.+)/.exec(path.split('/').at(-2) ?? '')?.[1];
-  return !!modes?.split(',').every((each) => each.split('.').some((mode) => ['author', '-publish'].includes(mode)));
 }
 
 /** The tool writes maps as lists of maps, and nests them in loops and conditions. */

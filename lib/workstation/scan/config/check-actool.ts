@@ -1,6 +1,13 @@
 import { compileJavaPattern } from '../../vault/java-pattern';
 import { createFinding, type ScanFinding } from '../finding';
 import type { AcToolEntry } from './actool-file';
+import {
+  BUILT_IN_USERS,
+  checkMembership,
+  hasVariable,
+  ONLY_BUILT_IN_USERS,
+  type StoredIdentities,
+} from './memberships';
 
 const OWN_PATTERN = 'unmanagedExternalMembersRegex';
 const DEFAULT_PATTERNS = ['defaultUnmanagedExternalMembersRegex', 'keepExistingMembershipsForGroupNamesRegEx'];
@@ -38,8 +45,34 @@ export function checkAcTool(entries: AcToolEntry[], idpNames: string[]): ScanFin
   ];
 }
 
+/** Finds the users that the tool stores in groups, through a user's `isMemberOf` or a group's `members`. */
+export function checkAcToolMembers(entries: AcToolEntry[], stored: StoredIdentities): ScanFinding[] {
+  const users = entries.filter(isOrdinaryUser);
+  const userIds = new Set(users.map(({ id }) => id));
+  const check = (entry: AcToolEntry, name: string, member: string, group: string) => {
+    const place = { file: entry.file, line: entry.settings.get(name)?.line ?? entry.line };
+    return checkMembership(
+      { ...place, verb: 'add', member, group },
+      userIds.has(member) ? ONLY_BUILT_IN_USERS : stored,
+    );
+  };
+  return [
+    ...users.flatMap((user) =>
+      ['isMemberOf', 'memberOf'].flatMap((name) =>
+        list(user, name).flatMap((group) => check(user, name, user.id, group)),
+      ),
+    ),
+    // `members` is meant for groups, so a name that is put together at installation is taken for a group.
+    ...entries.flatMap((group) =>
+      list(group, 'members')
+        .filter((member) => userIds.has(member) || !hasVariable(member))
+        .flatMap((member) => check(group, 'members', member, group.id)),
+    ),
+  ];
+}
+
 export function isOrdinaryUser(entry: AcToolEntry): boolean {
-  return entry.section === 'user' && !isOn(entry, 'isSystemUser') && !['admin', 'anonymous'].includes(entry.id);
+  return entry.section === 'user' && !isOn(entry, 'isSystemUser') && !BUILT_IN_USERS.includes(entry.id);
 }
 
 function getsTwin(group: AcToolEntry): boolean {
@@ -48,7 +81,6 @@ function getsTwin(group: AcToolEntry): boolean {
 
 function managesTwin(group: AcToolEntry, groups: AcToolEntry[]): boolean {
   const isTwin = (id: string) => id.startsWith(`${group.id};`);
-  const list = (entry: AcToolEntry, name: string) => setting(entry, name).split(/\s*,\s*/);
   return (
     list(group, 'members').some(isTwin) || groups.some((g) => isTwin(g.id) && list(g, 'isMemberOf').includes(group.id))
   );
@@ -63,6 +95,13 @@ function coversTwin(javaPattern: string, group: string, idpNames: string[]): boo
 
 function setting(entry: AcToolEntry, name: string): string {
   return entry.settings.get(name)?.value ?? '';
+}
+
+function list(entry: AcToolEntry, name: string): string[] {
+  return setting(entry, name)
+    .split(',')
+    .map((each) => each.trim())
+    .filter(Boolean);
 }
 
 function isOn(entry: AcToolEntry, name: string): boolean {

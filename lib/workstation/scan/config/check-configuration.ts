@@ -1,18 +1,30 @@
+import { isFilterFile, parseFilter } from '../../vault/filter';
 import { createFinding, type ScanFinding } from '../finding';
+import { checkPackages, listPackagedNonUsers } from '../packages/check-packages';
+import { isHomeContent, parseHomeContent } from '../packages/home-content';
+import { isApmScript, parseApmScript } from '../scripts/apm-script';
+import { checkApm, listApmNonUsers } from '../scripts/check-apm';
 import type { SourceFile } from '../source-files';
-import { parseAcToolFile } from './actool-file';
-import { checkAcTool, isOrdinaryUser } from './check-actool';
+import { isYaml, parseAcToolFile } from './actool-file';
+import { checkAcTool, checkAcToolMembers, isOrdinaryUser } from './check-actool';
+import { checkEnsured, isEnsureConfig, parseEnsureConfig } from './check-ensured';
 import { checkOsgi, listIdpNames } from './check-osgi';
-import { checkRepoinit, isRepoinitFile, statementsOfConfig, statementsOfFile } from './check-repoinit';
+import { checkRepoinit, isRepoinitFile, listNonUsers, statementsOfConfig, statementsOfFile } from './check-repoinit';
+import { StoredIdentities } from './memberships';
 import { isOsgiConfig, parseOsgiConfig, runModesOf } from './osgi-config';
 import { SyntaxProblem } from './osgi-formats';
 import type { Provider } from './providers';
 
 export function isConfigurationFile(path: string): boolean {
-  return isOsgiConfig(path) || isRepoinitFile(path) || isYaml(path);
+  return [isOsgiConfig, isEnsureConfig, isRepoinitFile, isYaml, isApmScript, isPackageFile].some((is) => is(path));
 }
 
-/** Checks OSGi configuration, repoinit and AC Tool files together, since each names things that the others use. */
+/** Whether a file decides what a content package installs under `/home`. */
+export function isPackageFile(path: string): boolean {
+  return isFilterFile(path) || isHomeContent(path);
+}
+
+/** Checks all files that declare settings, users or groups together, since each names things that the others use. */
 export function checkConfiguration(files: SourceFile[], javaProviders: Provider[] = []): ScanFinding[] {
   const unparsable: ScanFinding[] = [];
   const parseEach = <T>(isWanted: (path: string) => boolean, parse: (file: SourceFile) => T[] | T | undefined) =>
@@ -32,16 +44,27 @@ export function checkConfiguration(files: SourceFile[], javaProviders: Provider[
     ...configs.filter(({ component }) => component === 'repoinit').flatMap(statementsOfConfig),
     ...parseEach(isRepoinitFile, statementsOfFile),
   ].filter(({ file }) => !runModesOf(file).includes('author'));
-  const nonUsers = acTool.filter((entry) => !isOrdinaryUser(entry)).map(({ id }) => id);
+  const ensured = parseEach(isEnsureConfig, parseEnsureConfig);
+  const apm = parseEach(isApmScript, parseApmScript);
+  const homeNodes = parseEach(isHomeContent, parseHomeContent);
+  const filters = parseEach(isFilterFile, ({ path, text }) => ({ file: path, roots: parseFilter(text) }));
 
+  const nonUsers = [
+    ...[...acTool.filter((entry) => !isOrdinaryUser(entry)), ...ensured].map(({ id }) => id),
+    ...listNonUsers(statements),
+    ...listApmNonUsers(apm),
+    ...listPackagedNonUsers(homeNodes),
+  ];
+  const stored = new StoredIdentities(nonUsers);
+  const idpNames = listIdpNames(configs);
   return [
     ...unparsable,
     ...checkOsgi(configs, javaProviders),
     ...checkRepoinit(statements, nonUsers),
-    ...checkAcTool(acTool, listIdpNames(configs)),
+    ...checkAcTool(acTool, idpNames),
+    ...checkAcToolMembers(acTool, stored),
+    ...ensured.flatMap(checkEnsured),
+    ...checkApm(apm, stored),
+    ...checkPackages(homeNodes, filters, { stored, idpNames }),
   ];
-}
-
-function isYaml(path: string): boolean {
-  return /\.ya?ml$/.test(path);
 }

@@ -1,5 +1,6 @@
 import { createFinding, type Place, type ScanFinding } from '../finding';
 import { lineAt, type SourceFile } from '../source-files';
+import { checkMembership, StoredIdentities } from './memberships';
 import type { OsgiConfig } from './osgi-config';
 
 const NAME = String.raw`"[^"]+"|[^\s,"]+`;
@@ -9,10 +10,6 @@ const MEMBERSHIP = new RegExp(String.raw`^(add|remove)\s+(${NAMES})\s+(?:to|from
 const DELETE_GROUP = new RegExp(String.raw`^delete\s+group\s+(${NAME})`);
 const SET_PROPERTIES = /^set\s+properties\s+on\s/;
 const SET_EXTERNAL_ID = /^(?:set|default)\s+"?rep:externalId\b/;
-
-/** AEM's own identities whose memberships stay stored. */
-const BUILT_IN = ['admin', 'anonymous', 'everyone', 'administrators', 'user-administrators', 'contributor'];
-const ADMIN_GROUPS = ['administrators', 'user-administrators'];
 
 export interface Statement extends Place {
   text: string;
@@ -44,7 +41,7 @@ export function statementsOfConfig(config: OsgiConfig): Statement[] {
 
 /** `nonUsers` are the groups and service users that the project defines elsewhere. */
 export function checkRepoinit(statements: Statement[], nonUsers: string[]): ScanFinding[] {
-  const staysStored = new Set([...BUILT_IN, ...nonUsers, ...listNonUsers(statements)].map((id) => id.toLowerCase()));
+  const staysStored = new StoredIdentities([...nonUsers, ...listNonUsers(statements)]);
   const external = listExternal(statements);
 
   return statements.flatMap((statement) => {
@@ -55,24 +52,21 @@ export function checkRepoinit(statements: Statement[], nonUsers: string[]): Scan
     }
     const [deleted] = splitNames(DELETE_GROUP.exec(statement.text)?.[1]);
     if (deleted?.includes(';')) return createFinding('repoinit-unlinks-twin', statement, `Deletes "${deleted}".`);
-    return checkMembership(statement, staysStored);
+    return checkMembers(statement, staysStored);
   });
 }
 
-function checkMembership(statement: Statement, staysStored: Set<string>): ScanFinding[] {
-  const [, verb, members, target] = MEMBERSHIP.exec(statement.text) ?? [];
+function checkMembers(statement: Statement, staysStored: StoredIdentities): ScanFinding[] {
+  const [, word, members, target] = MEMBERSHIP.exec(statement.text) ?? [];
   const [group = ''] = splitNames(target);
-  return splitNames(members).flatMap((member) => {
-    const message = verb === 'add' ? `Adds "${member}" to "${group}".` : `Removes "${member}" from "${group}".`;
-    if (member.startsWith(`${group};`)) {
-      return verb === 'add' ? [] : createFinding('repoinit-unlinks-twin', statement, message);
-    }
-    const isLeftAlone = staysStored.has(member.toLowerCase()) || ADMIN_GROUPS.includes(group);
-    return isLeftAlone ? [] : createFinding('provisioned-membership', statement, message);
-  });
+  const verb = word === 'add' ? 'add' : 'remove';
+  return splitNames(members).flatMap((member) =>
+    checkMembership({ ...statement, verb, member, group }, staysStored, 'repoinit-unlinks-twin'),
+  );
 }
 
-function listNonUsers(statements: Statement[]): string[] {
+/** The groups and service users that the statements name as such. */
+export function listNonUsers(statements: Statement[]): string[] {
   return statements.flatMap(({ text }) => {
     const [, kind, created] = CREATE.exec(text) ?? [];
     return kind === 'user' ? [] : splitNames(created ?? MEMBERSHIP.exec(text)?.[3]);

@@ -85,7 +85,7 @@ export function parseXmlConfig(text: string): Property[] {
   return properties;
 }
 
-function parseVaultValue(attribute: string): Pick<Property, 'values' | 'type' | 'isList'> {
+export function parseVaultValue(attribute: string): Pick<Property, 'values' | 'type' | 'isList'> {
   const type = /^\{(\w+)\}/.exec(attribute)?.[1];
   const value = attribute.replace(/^\{\w+\}/, '');
   const list = /^\[([^]*)\]$/.exec(value)?.[1];

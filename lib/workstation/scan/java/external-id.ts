@@ -1,5 +1,17 @@
+import { isAlwaysFollowedBy } from './control-flow';
 import type { Resolver } from './resolver';
-import { asCall, bodyOf, contains, descendantsOf, field, findCalls, kindOf, parametersOf, parentOf } from './syntax';
+import {
+  asCall,
+  bodyOf,
+  childrenOf,
+  contains,
+  descendantsOf,
+  field,
+  findCalls,
+  kindOf,
+  parametersOf,
+  parentOf,
+} from './syntax';
 import { startOf, unwrap, type Call, type Node } from './syntax';
 
 const FUNCTION_KINDS = ['method_declaration', 'constructor_declaration', 'lambda_expression', 'static_initializer'];
@@ -8,7 +20,7 @@ const TRANSPARENT_KINDS = ['parenthesized_expression', 'cast_expression', 'terna
 /** How many constants, or methods that pass the identity on, are followed. */
 const MAX_HOPS = 3;
 
-/** Whether the user or group that a call creates goes on to get a `rep:externalId`. */
+/** Whether the user or group that a call creates goes on to get a `rep:externalId` in every branch. */
 export function becomesExternal(creation: Node, resolver: Resolver): boolean {
   const parent = parentOf(creation);
   if (!parent) return false;
@@ -31,9 +43,43 @@ function isMarkedAfter(from: Node, holder: Node, resolver: Resolver, hops: numbe
   const replacement = descendantsOf(method, 'assignment_expression').find(
     (each) => startOf(each) > startOf(from) && isHolder(field(each, 'left')) && isInBlockAround(each, from),
   );
-  return findCalls(method)
+  const isIdentity = (operand: Node | undefined) => isHolder(operand) === true;
+  const markings = findCalls(method)
     .filter(({ node }) => startOf(node) > startOf(from) && (!replacement || startOf(node) < startOf(replacement)))
-    .some((call) => marks(call, (operand) => isHolder(operand) === true, resolver, hops));
+    .filter((call) => marks(call, isIdentity, resolver, hops))
+    .map(({ node }) => node.id());
+  return (
+    markings.length > 0 &&
+    isAlwaysFollowedBy(from, method, {
+      isReachedBy: (node) => markings.includes(node.id()),
+      isExcusedBy: (test, outcome) =>
+        needsNoMark(test, outcome, isIdentity, resolver) || deniesCreation(test, outcome, from),
+    })
+  );
+}
+
+/** Whether a condition shows that the identity is null or has an external ID already. */
+function needsNoMark(
+  test: Node,
+  outcome: boolean,
+  isIdentity: (operand?: Node) => boolean,
+  resolver: Resolver,
+): boolean {
+  const call = asCall(test);
+  if (call?.name === 'hasProperty') {
+    return outcome && isIdentity(call.receiver) && isExternalIdName(call.args?.[0], resolver, MAX_HOPS);
+  }
+  const sides = childrenOf(test);
+  const comparesWithNull = sides.some(isIdentity) && sides.some((side) => kindOf(side) === 'null_literal');
+  return comparesWithNull && field(test, 'operator')?.text() === (outcome ? '==' : '!=');
+}
+
+/** Whether a condition is a flag such as `created` that is false, although the block of the creation sets it to true. */
+function deniesCreation(test: Node, outcome: boolean, creation: Node): boolean {
+  const block = creation.ancestors().find((ancestor) => kindOf(ancestor) === 'block');
+  return (
+    !outcome && childrenOf(block).some((statement) => statement.text().replace(/\s/g, '') === `${test.text()}=true;`)
+  );
 }
 
 function isInBlockAround(assignment: Node, inner: Node): boolean {

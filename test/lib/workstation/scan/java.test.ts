@@ -1,4 +1,4 @@
-import { codesIn, scan } from './project';
+import { codesIn, LOCAL_USER, scan } from './project';
 
 const API = 'org.apache.jackrabbit.api.security.user';
 
@@ -136,4 +136,95 @@ it('survives code that refers to itself', async () => {
   expect(await codesOf('var v = v.map(v); User p = q, q = p; v.addMember(p); x.addMember(u);', members)).toEqual([
     'unresolved-call',
   ]);
+});
+
+describe('removing members that a group lists', () => {
+  const each = (body: string) =>
+    `for (var all = g.getMembers(); all.hasNext(); ) { Authorizable m = all.next(); ${body} }`;
+
+  it.each([
+    [each('if (m.isGroup()) g.removeMember(m);')],
+    [each('if (m instanceof Group nested) g.removeMember(nested);')],
+    [each('if (m.isGroup() && !keep.contains(m.getID())) g.removeMembers(m.getID());')],
+    [
+      `List<Group> old = new ArrayList<>(); ${each('if (m.isGroup()) old.add((Group) m);')} for (Group o : old) g.removeMember(o);`,
+    ],
+    ['g.getMembers().forEachRemaining(m -> { if (m.isGroup()) g.removeMember(m); });'],
+    [
+      'drop(g, list(g));',
+      'Iterator<Authorizable> list(Group g) { return g.getMembers(); } void drop(Group g, Iterator<Authorizable> all) { g.removeMember((Group) all.next()); }',
+    ],
+  ])('removes the twin in %s %s', async (statements, members = '') => {
+    expect(await codesOf(statements, members)).toEqual(['nested-group-removal']);
+  });
+
+  it.each([each('g.removeMember(m);'), 'g.getMembers().forEachRemaining(g::removeMember);'])(
+    'removes the twin and revokes nothing in %s',
+    async (statements) => {
+      expect(await codesOf(statements)).toEqual(['stored-membership-removal', 'nested-group-removal']);
+    },
+  );
+
+  it.each([
+    each('if (!m.isGroup()) g.removeMember(m);'),
+    each('if (m.isGroup() && !m.hasProperty("rep:externalId")) g.removeMember(m);'),
+    each('if (m.getID().endsWith(";idp")) continue; g.removeMember(m);'),
+    each('if (m.getID().equals("old")) g.removeMember(m);'),
+    'Streams.of(g.getMembers()).filter(m -> !m.isGroup()).forEach(g::removeMember);',
+  ])('spares the twin in %s', async (statements) => {
+    expect(await codesOf(statements)).not.toContain('nested-group-removal');
+  });
+});
+
+describe('an external ID', () => {
+  const codesAfterCreation = (rest: string) =>
+    codesOf(`Group made = um.createGroup("x"); ${rest.replaceAll('MARK', 'made.setProperty("rep:externalId", id);')}`);
+
+  it.each([
+    'if (id != null) MARK',
+    'if (id == null) return; MARK',
+    'if (x) { MARK } else { log(); }',
+    'for (var id : ids) MARK',
+    'try { log(); } catch (Exception e) { MARK }',
+    'switch (x) { case 1: MARK break; case 2: MARK }',
+    'if (made != null && x) MARK',
+    'later(() -> { MARK });',
+  ])('is not set on every path in %s', async (rest) => {
+    expect(await codesAfterCreation(rest)).toEqual(['local-group-creation']);
+  });
+
+  it.each([
+    'if (x) { MARK } else { MARK }',
+    'if (x) { MARK return; } MARK',
+    'if (id == null) throw new IllegalStateException(); MARK',
+    'if (made != null && !made.hasProperty("rep:externalId")) MARK',
+    'if (made == null) return; MARK',
+    'try { MARK } catch (Exception e) { log(); }',
+    'switch (x) { case 1: case 2: MARK break; default: MARK }',
+    'created = true; if (created) MARK',
+  ])('is set on every path in %s', async (rest) => {
+    expect(await codesAfterCreation(rest)).toEqual([]);
+  });
+
+  it('is not enough in one branch of the method that gets the identity', async () => {
+    const mark = 'void mark(Authorizable it) { if (x) it.setProperty("rep:externalId", id); }';
+    expect(await codesOf('mark(um.createUser("x", null));', mark)).toEqual(['local-user-creation']);
+  });
+});
+
+it("reports a wrapper once, also when it implements Sling's interface", async () => {
+  const source = `import ${API}.*; class Creator implements org.apache.sling.jackrabbit.usermanager.CreateGroup {
+    UserManager users;
+    void handle() { createGroup(null, "gold"); this.createGroup(null, "silver"); }
+    public Group createGroup(Object session, String name) { return users.createGroup(name); }
+  }`;
+  expect(await codesIn({ 'Creator.java': source })).toEqual(['4 local-group-creation']);
+});
+
+it('advises a call that keeps the password, and accepts the calls that it advises', async () => {
+  expect(await scan({ 'A.java': LOCAL_USER })).toMatchObject([
+    { replacement: expect.stringMatching(/createUser\(userId, password, folder, idpName\).*sets no password/) },
+  ]);
+  const calls = 'ids.createUser("a", "b", null, "idp"); ids.getDeclaredMembers("gold", "idp");';
+  expect(await codesOf(calls, 'dev.aemidentity.service.ExternalIdentities ids;')).toEqual([]);
 });
