@@ -10,7 +10,7 @@ import { isPom, listAuthorPackages } from './maven-modules';
 import { checkScript } from './scripts/check-script';
 import { isScript } from './scripts/script-code';
 import { isUncheckedKind, listSkipped, type Skipped } from './skipped';
-import { readSourceFiles } from './source-files';
+import { readSourceFiles, type SourceFile } from './source-files';
 
 export interface ScanResult {
   counts: { files: number; ignored: number };
@@ -31,7 +31,7 @@ export async function scanProject(folder: string, { includeTests = false } = {})
   await requireFolder(folder);
   const isWanted = (path: string) => isChecked(path) || isPom(path) || isUncheckedKind(path);
   const tree = await readSourceFiles(folder, { isWanted, includeTests });
-  const files = tree.files.filter((file) => isChecked(file.path) && !isOtherYaml(file));
+  const files = tree.files.filter(({ path }) => isChecked(path));
 
   const authorPackages = listAuthorPackages(tree.files.filter(({ path }) => isPom(path)));
   const isAuthorContent = (path: string) => isPackageFile(path) && authorPackages.some((each) => path.startsWith(each));
@@ -47,12 +47,12 @@ export async function scanProject(folder: string, { includeTests = false } = {})
   const findings = dropIgnored(all, files).sort((a, b) => a.file.localeCompare(b.file, 'en') || a.line - b.line);
   const skipped = listSkipped(tree);
   const counts = { files: files.length, ignored: all.length - findings.length };
-  return { outcome: outcomeOf(counts.files, findings, skipped), counts, findings, skipped };
+  return { outcome: outcomeOf(files, findings, skipped), counts, findings, skipped };
 }
 
-function outcomeOf(files: number, findings: ScanFinding[], skipped: Skipped[]): ScanReport['outcome'] {
+function outcomeOf(files: SourceFile[], findings: ScanFinding[], skipped: Skipped[]): ScanReport['outcome'] {
   if (findings.some(needsChange)) return 'changes-needed';
-  if (files === 0) return 'nothing-read';
+  if (files.every(isOtherYaml)) return 'nothing-read';
   return skipped.length > 0 || findings.some(({ code }) => code === 'unparsable-file') ? 'incomplete' : 'clean';
 }
 

@@ -4,16 +4,16 @@ import type { ScanReport, ScanResult } from './scan-project';
 import type { Skipped } from './skipped';
 
 export const NOTHING_READ =
-  'No file was read, so scan cannot tell what must change. The folder has no Java, scripts, content packages or ' +
+  'No file of an AEM project was read, so scan cannot tell what must change. The folder has no Java, scripts, content packages or ' +
   "configuration that scan checks, outside tests and build output. Give the folder with your AEM project's source.";
 
 /** The findings grouped by code, so that each reason and replacement is given once, and then the verdict. */
-export function formatText({ counts, findings, skipped = [] }: ScanResult & Partial<ScanReport>): string[] {
+export function formatText({ outcome, counts, findings, skipped = [] }: ScanResult & Partial<ScanReport>): string[] {
   const sections = (Object.keys(SCAN_CODES) as ScanCode[]).flatMap((code) =>
     formatSection(findings.filter((finding) => finding.code === code)),
   );
   sections.push(...formatSkipped(skipped));
-  if (counts.files === 0) return [...sections, NOTHING_READ];
+  if (outcome === 'nothing-read' || counts.files === 0) return [...sections, NOTHING_READ];
 
   const changes = findings.filter(needsChange).length;
   const unparsed = findings.filter(({ code }) => code === 'unparsable-file').length;

@@ -18,8 +18,8 @@ it.each([{}, { 'pom.xml': '<project/>', 'compose.yaml': 'services: {}', 'run.sh'
   'does not call a folder clean in which nothing was read (%#)',
   async (files) => {
     const report = await scanProject(writeProject(files));
-    expect(report).toMatchObject({ outcome: 'nothing-read', counts: { files: 0 } });
-    expect(formatText(report)).toEqual([expect.stringContaining('No file was read')]);
+    expect(report).toMatchObject({ outcome: 'nothing-read', findings: [] });
+    expect(formatText(report)).toEqual([expect.stringContaining('No file of an AEM project was read')]);
     expect(notificationsOf(formatSarif([], '.', '1', report))).toMatchObject([{ level: 'warning' }]);
   },
 );
