@@ -3,6 +3,8 @@ import { join, posix, resolve, sep } from 'node:path';
 import { decodeText } from '../../platform/text/encoding';
 import { createFinding, type ScanFinding } from './finding';
 
+export { lineAt } from '../../platform/text/syntax-problem';
+
 const MAX_FILE_BYTES = 5 * 1024 * 1024;
 const BUILD_OUTPUT = new Set(['target', 'build', 'dist', 'out', 'bin', 'crx-quickstart']);
 const BUILD_FILES = new Set(['pom.xml', 'build.gradle', 'build.gradle.kts', 'package.json']);
@@ -80,11 +82,4 @@ export async function readSourceFiles(root: string, { isWanted, includeTests }: 
 /** The archetype's test modules keep their tests in `src/main`, and are never deployed. */
 export function isTestModule(folder: string): boolean {
   return /(^|[/.-])(it|ui)[.-]tests$/.test(folder);
-}
-
-/** The line, from 1, of a character. */
-export function lineAt(text: string, offset: number): number {
-  let line = 1;
-  for (let at = text.indexOf('\n'); at >= 0 && at < offset; at = text.indexOf('\n', at + 1)) line += 1;
-  return line;
 }

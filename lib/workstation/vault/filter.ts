@@ -1,6 +1,5 @@
 import { SaxesParser } from 'saxes';
-import { SyntaxProblem } from '../scan/config/osgi-formats';
-import { lineAt } from '../scan/source-files';
+import { lineAt, SyntaxProblem } from '../../platform/text/syntax-problem';
 import { compileJavaPattern } from './java-pattern';
 
 const IMPORT_MODES = ['replace', 'merge', 'merge_properties', 'update', 'update_properties'] as const;

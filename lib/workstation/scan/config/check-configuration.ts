@@ -1,9 +1,9 @@
 import { isFilterFile, parseFilter } from '../../vault/filter';
 import { createFinding, type ScanFinding } from '../finding';
-import { checkPackages, listPackagedNonUsers } from '../packages/check-packages';
-import { isHomeContent, parseHomeContent } from '../packages/home-content';
-import { isApmScript, parseApmScript } from '../scripts/apm-script';
-import { checkApm, listApmNonUsers } from '../scripts/check-apm';
+import { checkPackages, listPackagedNonUsers } from './packages/check-packages';
+import { isHomeContent, parseHomeContent } from './packages/home-content';
+import { isApmScript, parseApmScript } from './apm/apm-script';
+import { checkApm, listApmNonUsers } from './apm/check-apm';
 import type { SourceFile } from '../source-files';
 import { isYaml, parseAcToolFile } from './actool-file';
 import { checkAcTool, checkAcToolMembers, isOrdinaryUser } from './check-actool';

@@ -1,7 +1,9 @@
 import { getNodeValue, parseTree, printParseErrorCode, type ParseError } from 'jsonc-parser';
 import { SaxesParser } from 'saxes';
 import { isTooDeep, TOO_DEEP } from '../../../platform/text/json';
-import { lineAt } from '../source-files';
+import { lineAt, SyntaxProblem } from '../../../platform/text/syntax-problem';
+
+export { SyntaxProblem };
 
 /** A property, with where it starts in its file. A single value is a list of one. */
 export interface Property {
@@ -11,15 +13,6 @@ export interface Property {
   /** Such as `Boolean` or `Long`, where the file tells. */
   type?: string;
   isList?: boolean;
-}
-
-export class SyntaxProblem extends Error {
-  constructor(
-    message: string,
-    readonly line: number,
-  ) {
-    super(message);
-  }
 }
 
 /** Parses `.cfg.json`, which may have comments and a type after a name, as in `"port:Integer"`. */

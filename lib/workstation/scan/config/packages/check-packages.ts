@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import { findRoot, isAtOrBelow, type FilterRoot } from '../../vault/filter';
-import { ADMIN_GROUPS, BUILT_IN_USERS, isTwinOf, type StoredIdentities } from '../config/memberships';
-import { createFinding, type Place, type ScanFinding } from '../finding';
+import { findRoot, isAtOrBelow, type FilterRoot } from '../../../vault/filter';
+import { ADMIN_GROUPS, BUILT_IN_USERS, isTwinOf, type StoredIdentities } from '../memberships';
+import { createFinding, type Place, type ScanFinding } from '../../finding';
 import { checkFolders } from './check-folders';
 import type { HomeNode } from './home-content';
 

@@ -1,9 +1,9 @@
 import { posix } from 'node:path';
 import { unescape } from 'node:querystring';
 import { SaxesParser } from 'saxes';
-import { parseVaultValue, SyntaxProblem } from '../config/osgi-formats';
-import type { Place } from '../finding';
-import { lineAt, type SourceFile } from '../source-files';
+import { parseVaultValue, SyntaxProblem } from '../osgi-formats';
+import type { Place } from '../../finding';
+import { lineAt, type SourceFile } from '../../source-files';
 
 const HOME_FILE = /^((?:.*\/)?)jcr_root(\/home(?:\/.*)?\.xml)$/;
 

@@ -1,5 +1,5 @@
-import { checkMembership, type StoredIdentities } from '../config/memberships';
-import { createFinding, markAsMatchedByName, type ScanFinding } from '../finding';
+import { checkMembership, type StoredIdentities } from '../memberships';
+import { createFinding, markAsMatchedByName, type ScanFinding } from '../../finding';
 import type { ApmCommand } from './apm-script';
 
 /** The groups and service users that the scripts name as such. */

@@ -1,5 +1,5 @@
-import type { Place } from '../finding';
-import type { SourceFile } from '../source-files';
+import type { Place } from '../../finding';
+import type { SourceFile } from '../../source-files';
 
 const TOKEN = /#.*|"[^"\n]*"|'[^'\n]*'|\$\{[^}\n]*\}|\$[\w.]+|--[\w-]+|\/\S+|[\w-]+|\S/g;
 const SELECTS_IDENTITY = /^(?:CREATE|FOR)-(USER|SYSTEM-USER|GROUP)$/;

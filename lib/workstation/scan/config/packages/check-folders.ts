@@ -1,5 +1,5 @@
-import { findRoot, isAtOrBelow, type FilterRoot } from '../../vault/filter';
-import { createFinding, type ScanFinding } from '../finding';
+import { findRoot, isAtOrBelow, type FilterRoot } from '../../../vault/filter';
+import { createFinding, type ScanFinding } from '../../finding';
 
 /** Oak puts a new user or twin into a folder that is named by one character. */
 const SHARED_PATHS = ['/home/groups/a', '/home/users/a', '/home/users/aem-identity-revocations'];
