@@ -28,6 +28,12 @@ export function listAuthorPackages(poms: SourceFile[]): string[] {
   });
 }
 
+/** Whether a POM has a package filter of its own that reaches users or groups. */
+export function hasHomeFilter({ text }: SourceFile): boolean {
+  const roots = elementsOf(text, 'filter').flatMap((filter) => elementsOf(filter, 'root'));
+  return roots.some((root) => /^\/home(\/|$)/.test(root));
+}
+
 /** The content of each element of this name. A POM may be a template that no XML parser accepts. */
 function elementsOf(xml: string, name: string): string[] {
   const elements = xml.replace(/<!--[^]*?-->/g, '').matchAll(new RegExp(`<${name}>([^]*?)</${name}>`, 'g'));

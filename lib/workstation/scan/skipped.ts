@@ -1,4 +1,4 @@
-import { isPom, listMissingModules } from './maven-modules';
+import { hasHomeFilter, isPom, listMissingModules } from './maven-modules';
 import { isTestModule, type SourceTree } from './source-files';
 import { ANY_USER_API_METHOD } from './user-api-methods';
 
@@ -44,6 +44,7 @@ export function isUncheckedKind(path: string): boolean {
 
 export function listSkipped({ files, otherFiles, doubtfulFolders }: SourceTree): Skipped[] {
   const because = (reason: string) => (file: string) => ({ file, reason });
+  const poms = files.filter(({ path }) => isPom(path));
   return [
     ...files.flatMap(({ path, text }) =>
       UNCHECKED_KINDS.filter((kind) => kind.path.test(path) && kind.sign.test(text)).map(({ reason }) => ({
@@ -57,7 +58,11 @@ export function listSkipped({ files, otherFiles, doubtfulFolders }: SourceTree):
     ...doubtfulFolders.map(
       because('It has the name of build output, but no build file is beside it. Scan it separately.'),
     ),
-    ...listMissingModules(files.filter(({ path }) => isPom(path)))
+    ...poms
+      .filter(hasHomeFilter)
+      .map(({ path }) => path)
+      .map(because('It has a package filter for /home, and scan reads filters only from filter.xml.')),
+    ...listMissingModules(poms)
       .filter((folder) => !isTestModule(folder))
       .map(
         because('A POM names this module, but it is not in the scanned folder. Check it out, or scan it separately.'),

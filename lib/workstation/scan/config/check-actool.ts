@@ -12,8 +12,12 @@ import {
 const OWN_PATTERN = 'unmanagedExternalMembersRegex';
 const DEFAULT_PATTERNS = ['defaultUnmanagedExternalMembersRegex', 'keepExistingMembershipsForGroupNamesRegEx'];
 
-/** The tool merges its files, so the global settings of one apply to the groups of all. */
-export function checkAcTool(entries: AcToolEntry[], idpNames: string[]): ScanFinding[] {
+/**
+ * The tool merges its files, so the global settings of one apply to the groups of all.
+ * The twins must be safe in every environment that spells out an IdP's name.
+ */
+export function checkAcTool(entries: AcToolEntry[], ...idpNamesByEnvironment: string[][]): ScanFinding[] {
+  const idpNames = idpNamesByEnvironment.filter((names) => names.length > 0);
   const defaults = entries
     .filter(({ section }) => section === 'global')
     .flatMap((entry) => DEFAULT_PATTERNS.flatMap((name) => setting(entry, name) || []));
@@ -23,7 +27,7 @@ export function checkAcTool(entries: AcToolEntry[], idpNames: string[]): ScanFin
 
   for (const group of groups.filter((each) => getsTwin(each) && !managesTwin(each, groups))) {
     const own = group.settings.get(OWN_PATTERN);
-    if ((own?.value ? [own.value] : defaults).some((pattern) => coversTwin(pattern, group.id, idpNames))) continue;
+    if (coverTwin(own?.value ? [own.value] : defaults, group.id, idpNames)) continue;
     if (own?.value) {
       const message = `${OWN_PATTERN} of "${group.id}" does not match its twin.`;
       findings.push(createFinding('actool-unlinks-twin', { file: group.file, line: own.line }, message));
@@ -86,11 +90,12 @@ function managesTwin(group: AcToolEntry, groups: AcToolEntry[]): boolean {
   );
 }
 
-function coversTwin(javaPattern: string, group: string, idpNames: string[]): boolean {
+function coverTwin(javaPatterns: string[], group: string, idpNames: string[][]): boolean {
+  const matches = (idpName: string) =>
+    javaPatterns.some((each) => compileJavaPattern(each)?.test(`${group};${idpName}`));
+  if (idpNames.length > 0) return idpNames.every((names) => names.some(matches));
   // Where the project does not spell out the IdP's name, a pattern about semicolons is taken at its word.
-  if (idpNames.length === 0 && javaPattern.includes(';')) return true;
-  const pattern = compileJavaPattern(javaPattern);
-  return (idpNames.length > 0 ? idpNames : ['idp']).some((idpName) => pattern?.test(`${group};${idpName}`));
+  return javaPatterns.some((each) => each.includes(';')) || matches('idp');
 }
 
 function setting(entry: AcToolEntry, name: string): string {

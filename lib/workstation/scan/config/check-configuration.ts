@@ -8,7 +8,7 @@ import type { SourceFile } from '../source-files';
 import { isYaml, parseAcToolFile } from './actool-file';
 import { checkAcTool, checkAcToolMembers, isOrdinaryUser } from './check-actool';
 import { checkEnsured, isEnsureConfig, parseEnsureConfig } from './check-ensured';
-import { checkOsgi, listIdpNames } from './check-osgi';
+import { checkOsgi, listIdpNames, listIdpNamesByEnvironment } from './check-osgi';
 import { checkRepoinit, isRepoinitFile, listNonUsers, statementsOfConfig, statementsOfFile } from './check-repoinit';
 import { StoredIdentities } from './memberships';
 import { isOsgiConfig, parseOsgiConfig, runModesOf } from './osgi-config';
@@ -61,7 +61,7 @@ export function checkConfiguration(files: SourceFile[], javaProviders: Provider[
     ...unparsable,
     ...checkOsgi(configs, javaProviders),
     ...checkRepoinit(statements, nonUsers),
-    ...checkAcTool(acTool, idpNames),
+    ...checkAcTool(acTool, ...listIdpNamesByEnvironment(configs)),
     ...checkAcToolMembers(acTool, stored),
     ...ensured.flatMap(checkEnsured),
     ...checkApm(apm, stored),

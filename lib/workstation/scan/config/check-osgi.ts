@@ -47,6 +47,13 @@ export function listIdpNames(configs: OsgiConfig[]): string[] {
   return [...new Set(names)].filter((name) => name !== undefined).filter((name) => name && !isPlaceholder(name));
 }
 
+/** The same names, in one list for each environment. */
+export function listIdpNamesByEnvironment(configs: OsgiConfig[]): string[][] {
+  return [...listEnvironments(configs).values()].map((environment) =>
+    listIdpNames(configs.filter((config) => environment(config.component).includes(config))),
+  );
+}
+
 function listEnvironments(configs: OsgiConfig[]): Map<string, Environment> {
   const published = configs.filter(({ runModes }) => !runModes.includes('author'));
   const named = published.map(({ runModes }) => runModes.filter((mode) => mode !== 'publish').join('.'));

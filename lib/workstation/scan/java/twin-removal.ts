@@ -3,11 +3,11 @@ import { GROUP, USER } from './library';
 import type { Resolver } from './resolver';
 import { asCall, bodyOf, childrenOf, descendantsOf, field, findCalls, kindOf, nameOf, parametersOf } from './syntax';
 import { parentOf, unwrap, type Call, type Node } from './syntax';
+import { outcomeForTwin } from './twin-test';
 import type { Variable } from './variables';
 
 const LISTS_MEMBERS = /^get(Declared)?Members$/;
 const ADDS_ELEMENT = /^(add|addAll|push|offer)$/;
-const TESTS_FOR_TWIN = /twin|external|["'];/i;
 
 /** Whether a value comes from a group's list of members, and no check on its way keeps the twin out. */
 export function mayBeTwin(member: Node, resolver: Resolver): boolean {
@@ -80,7 +80,8 @@ function isSpared(value: Node, resolver: Resolver): boolean {
       return resolver.types.isA(resolver.types.resolve(field(test, 'right')), outcome ? USER : GROUP);
     }
     const name = asCall(test)?.name ?? '';
-    if (TESTS_FOR_TWIN.test(test.text())) return !outcome || field(test, 'operator')?.text() === '==';
+    const forTwin = outcomeForTwin(test);
+    if (forTwin !== undefined) return outcome !== forTwin;
     return outcome ? /^(isSystemUser|equals|equalsIgnoreCase)$/.test(name) : name === 'isGroup';
   };
   const call = asCall(value);

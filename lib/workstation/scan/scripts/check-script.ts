@@ -2,7 +2,7 @@ import { isInAuthorFolder } from '../config/author-only';
 import { createFinding, markAsMatchedByName, type ScanFinding } from '../finding';
 import { lineAt, type SourceFile } from '../source-files';
 import { USER_API_METHODS } from '../user-api-methods';
-import { codeOf } from './script-code';
+import { codeOf, isJsp } from './script-code';
 
 // Groovy also calls a method without parentheses, and reads `getDeclaredMembers()` as `.declaredMembers`.
 const CALL = new RegExp(
@@ -15,7 +15,8 @@ const SERVICE_VARIABLE = /\bExternalIdentities[ \t]+(\w+)|\b(\w+)[ \t]*=.*\bExte
 
 /** Finds the methods of Jackrabbit's user API in Groovy or JSP. A script shows few types, so only the names count. */
 export function checkScript(file: SourceFile): ScanFinding[] {
-  if (isInAuthorFolder(file.path)) return [];
+  // The name of a JSP's folder is a component's name, and has no run modes.
+  if (!isJsp(file.path) && isInAuthorFolder(file.path)) return [];
   const code = codeOf(file);
   const services = [...file.text.matchAll(SERVICE_VARIABLE)].map(([, typed, assigned]) => typed ?? assigned);
   const calls = [...code.matchAll(CALL)].map(({ 0: name, index }) => {

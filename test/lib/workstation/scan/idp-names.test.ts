@@ -19,6 +19,14 @@ describe('with one IdP for each environment', () => {
     expect(await scan({ ...handlers, ...migration('config.publish.dev', 'corp-dev') })).toEqual([]);
   });
 
+  it.each([
+    ['.*;corp-dev', ['actool-unlinks-twin']],
+    ['.*;corp-(dev|prod)', []],
+  ])("checks the AC Tool's pattern %s against the twins of each environment", async (pattern, expected) => {
+    const groups = `- global_config:\n    defaultUnmanagedExternalMembersRegex: ${pattern}\n- group_config:\n  - gold:`;
+    expect((await scan({ ...handlers, 'groups.yaml': groups })).map(({ code }) => code)).toEqual(expected);
+  });
+
   it('accepts a migration for each IdP on all environments', async () => {
     const both = { ...migration('config.publish', 'corp-dev'), ...migration('config.publish', 'corp-prod', 'b') };
     expect(await scan({ ...handlers, ...both })).toEqual([]);

@@ -145,6 +145,9 @@ describe('removing members that a group lists', () => {
   it.each([
     [each('if (m.isGroup()) g.removeMember(m);')],
     [each('if (m instanceof Group nested) g.removeMember(nested);')],
+    [each('if (m.isGroup() && !externalMembers.contains(m.getID())) g.removeMember(m);')],
+    [each('if (m.getProperty("rep:externalId") == null) continue; if (m.isGroup()) g.removeMember(m);')],
+    [each('if (m.isGroup() && m.hasProperty("rep:externalId") == true) g.removeMember(m);')],
     [each('if (m.isGroup() && !keep.contains(m.getID())) g.removeMembers(m.getID());')],
     [
       `List<Group> old = new ArrayList<>(); ${each('if (m.isGroup()) old.add((Group) m);')} for (Group o : old) g.removeMember(o);`,
@@ -170,6 +173,9 @@ describe('removing members that a group lists', () => {
     each('if (m.isGroup() && !m.hasProperty("rep:externalId")) g.removeMember(m);'),
     each('if (m.getID().endsWith(";idp")) continue; g.removeMember(m);'),
     each('if (m.getID().equals("old")) g.removeMember(m);'),
+    each('if (null == m.getProperty(REP_EXTERNAL_ID)) g.removeMember(m);'),
+    each('if (m.getID().indexOf(";") < 0) g.removeMember(m);'),
+    each('if (!isExternal(m)) g.removeMember(m);'),
     'Streams.of(g.getMembers()).filter(m -> !m.isGroup()).forEach(g::removeMember);',
   ])('spares the twin in %s', async (statements) => {
     expect(await codesOf(statements)).not.toContain('nested-group-removal');

@@ -15,6 +15,8 @@ describe('Groovy', () => {
   it.each([
     ['group?.removeMember user', ['1 stored-membership-removal']],
     ["users.with { createGroup 'gold' }", ['1 local-group-creation']],
+    ['println "Added: ${group.addMember(user)}"', ['1 stored-membership-grant']],
+    ['println "g.addMember(u) \\${g.addMember(u)}" + \'${g.addMember(u)}\'', []],
     ['all.each(group.&addMember)', ['1 stored-membership-grant']],
     ['group.declaredMembers.each { println it }', ['1 declared-membership-read']],
     ["// g.addMember(u)\n/* g.addMember(u) */ println 'g.addMember(u)'", []],
@@ -38,6 +40,11 @@ it('reads only the Java in a JSP', async () => {
     '<% group.removeMember(user); %>',
   ].join('\n');
   expect(await codesIn({ 'a.jsp': page })).toEqual(['3 stored-membership-grant', '4 declared-membership-read']);
+});
+
+it('reads a JSP whatever its component is named', async () => {
+  const page = { 'jcr_root/apps/blog/post.author/a.jsp': '<% group.addMember(user); %>' };
+  expect(await codesIn(page)).toEqual(['1 stored-membership-grant']);
 });
 
 describe('APM', () => {

@@ -49,6 +49,14 @@ it('lists what it skipped that may matter, in every format', async () => {
   expect(notificationsOf(formatSarif([], '.', '1', report))).toHaveLength(5);
 });
 
+it.each([
+  ['/home/groups', 'incomplete'],
+  ['/apps/shop', 'clean'],
+])('takes a filter for %s in a POM as %s', async (root, outcome) => {
+  const pom = `<filters><filter><root>${root}</root></filter></filters>`;
+  expect(await scanProject(writeProject({ 'pom.xml': pom, 'A.java': 'class A {}' }))).toMatchObject({ outcome });
+});
+
 it('says "nothing to change" when all was checked', async () => {
   const report = await scanProject(writeProject({ 'A.java': 'class A {}' }));
   expect([report.outcome, ...formatText(report)]).toEqual(['clean', 'Scanned 1 file: nothing to change.']);
