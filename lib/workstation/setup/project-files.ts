@@ -3,10 +3,11 @@ import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Failure } from '../../platform/failure';
 import type { ScanFinding } from '../scan/finding';
+import { isPom } from '../scan/maven-modules';
 import { readSourceFiles, type SourceFile } from '../scan/source-files';
 import { KIT } from './kit';
 import { isDeployed } from './maven/deployment';
-import { isPom, listModules, type MavenModule } from './maven/modules';
+import { listModules, type MavenModule } from './maven/modules';
 
 const CONFIGURATION = /(^|\/)(config|install)(\.[^/]+)?\/.*\.(cfg\.json|config|cfg|xml)$/;
 const SNIPPETS = `/${KIT}/pom-snippets.xml`;

@@ -1,7 +1,7 @@
 import { dependencyXml, embeddedXml, GROUP, PACKAGES, REPOSITORY_ID, REPOSITORY_XML } from '../maven/artifacts';
-import { listEmbedded, listPackageSettings } from '../maven/deployment';
-import { listActiveProfiles, type MavenModule } from '../maven/modules';
-import { descendants, select, textAt, type XmlElement } from '../maven/xml';
+import { listEmbedded, listExecutionSettings, listPackageSettings } from '../maven/deployment';
+import { listActiveProfiles, listActiveSections, type MavenModule } from '../maven/modules';
+import { select, textAt, type XmlElement } from '../maven/xml';
 import { asSnippet } from '../maven/xml-lines';
 import { appendToList, replaceText, requireXml } from './edit-xml';
 import { UnsafeEdit, type ProjectEdit } from './project-edit';
@@ -9,7 +9,8 @@ import { UnsafeEdit, type ProjectEdit } from './project-edit';
 export function addRepository(path: string): ProjectEdit {
   const apply = (text: string) => {
     const pom = requireXml(text);
-    const isThere = descendants(pom, 'repository').some((each) => textAt(each, 'id') === REPOSITORY_ID);
+    const repositories = listActiveSections(pom).flatMap((section) => select(section, 'repositories/repository'));
+    const isThere = repositories.some((each) => textAt(each, 'id') === REPOSITORY_ID);
     return isThere ? text : appendToList(text, pom, 'repositories', REPOSITORY_XML);
   };
   return { path, instruction: 'Add this to <repositories>.', snippet: asSnippet(REPOSITORY_XML), apply };
@@ -24,8 +25,7 @@ export function addDependencies(
 ): ProjectEdit {
   const add = (text: string, artifactId: string) => {
     const pom = requireXml(text);
-    const sections = [pom, ...select(pom, 'profiles/profile')];
-    const [found] = findDependencies(sections, 'dependencies', artifactId);
+    const [found] = findDependencies(listActiveSections(pom), 'dependencies', artifactId);
     if (!found) return appendToList(text, pom, 'dependencies', dependencyXml(artifactId, version));
 
     const [own] = select(found, 'version');
@@ -44,12 +44,15 @@ export function addDependencies(
 export function embedPackages(path: string, target: string): ProjectEdit {
   const embed = (text: string, artifactId: string) => {
     const pom = requireXml(text);
-    if (descendants(pom, 'embedded').some((each) => textAt(each, 'artifactId') === artifactId)) return text;
+    if (listEmbedded(listActiveSections(pom)).includes(artifactId)) return text;
     const overriding = listActiveProfiles(pom).find((profile) => listEmbedded([profile]).length > 0);
     if (overriding) {
       throw new UnsafeEdit(
         `The profile "${textAt(overriding, 'id') ?? ''}" can replace the list of embedded packages.`,
       );
+    }
+    if (listExecutionSettings(pom).some((each) => select(each, 'embeddeds').length > 0)) {
+      throw new UnsafeEdit('An <execution> of the plugin has its own list of embedded packages.');
     }
     const all = listPackageSettings(pom);
     const settings = all.find((each) => select(each, 'embeddeds').length > 0) ?? all[0];
@@ -58,7 +61,7 @@ export function embedPackages(path: string, target: string): ProjectEdit {
   };
   return {
     path,
-    instruction: 'Add this to <embeddeds> in the configuration of filevault-package-maven-plugin.',
+    instruction: 'Add this to the <embeddeds> of filevault-package-maven-plugin that Cloud Manager builds with.',
     snippet: asSnippet(PACKAGES.flatMap((artifactId) => embeddedXml(artifactId, target))),
     apply: (text) => PACKAGES.reduce(embed, text),
   };

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { listActiveProfiles, listSubmodules, moduleOf, type MavenModule } from './modules';
+import { listActiveSections, listSubmodules, moduleOf, type MavenModule } from './modules';
 import { select, textAt, type XmlElement } from './xml';
 
 const PACKAGE_PLUGINS = ['filevault-package-maven-plugin', 'content-package-maven-plugin'];
@@ -7,23 +7,30 @@ const EMBEDDED = ['embeddeds/embedded', 'subPackages/subPackage'];
 
 /** The `<configuration>` of the plugins that build a content package, in a POM or a profile. FileVault's comes first. */
 export function listPackageSettings(section: XmlElement): XmlElement[] {
+  return listPackagePlugins(section).flatMap((plugin) => select(plugin, 'configuration'));
+}
+
+/** The `<configuration>` of each execution of those plugins. Its lists replace the lists of the plugin. */
+export function listExecutionSettings(section: XmlElement): XmlElement[] {
+  return listPackagePlugins(section).flatMap((plugin) => select(plugin, 'executions/execution/configuration'));
+}
+
+function listPackagePlugins(section: XmlElement): XmlElement[] {
   const plugins = select(section, 'build/plugins/plugin');
-  return PACKAGE_PLUGINS.flatMap((name) => plugins.filter((plugin) => textAt(plugin, 'artifactId') === name)).flatMap(
-    (plugin) => select(plugin, 'configuration'),
-  );
+  return PACKAGE_PLUGINS.flatMap((name) => plugins.filter((plugin) => textAt(plugin, 'artifactId') === name));
 }
 
 /** The artifact IDs that these POMs or profiles put into their package. */
 export function listEmbedded(sections: XmlElement[]): string[] {
   return sections
-    .flatMap(listPackageSettings)
+    .flatMap((section) => [...listPackageSettings(section), ...listExecutionSettings(section)])
     .flatMap((settings) => EMBEDDED.flatMap((path) => select(settings, path)))
     .flatMap((embedded) => textAt(embedded, 'artifactId') ?? []);
 }
 
 /** Whether another module's package holds this module when nobody names a profile. */
 function isEmbedded(modules: MavenModule[], { artifactId = '' }: MavenModule): boolean {
-  const sections = modules.flatMap(({ pom, isBuilt }) => (pom && isBuilt ? [pom, ...listActiveProfiles(pom)] : []));
+  const sections = modules.flatMap(({ pom, isBuilt }) => (pom && isBuilt ? listActiveSections(pom) : []));
   return listEmbedded(sections).includes(artifactId);
 }
 

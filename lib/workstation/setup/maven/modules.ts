@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { isPom } from '../../scan/maven-modules';
 import type { SourceFile } from '../../scan/source-files';
 import { parseXml, select, textAt, type XmlElement } from './xml';
 
@@ -12,10 +13,6 @@ export interface MavenModule {
   artifactId?: string;
   /** Whether Maven builds it from the root POM when nobody names a profile. */
   isBuilt: boolean;
-}
-
-export function isPom(path: string): boolean {
-  return posix.basename(path) === 'pom.xml';
 }
 
 /** Every module that has a POM among `files`. Without a root POM that can be read, each counts as built. */
@@ -46,9 +43,14 @@ export function moduleOf(modules: MavenModule[], path: string): MavenModule | un
 
 /** The folders that a POM lists under `<modules>`. */
 export function listSubmodules({ folder, pom }: MavenModule): string[] {
-  return (pom ? [pom, ...listActiveProfiles(pom)] : [])
+  return (pom ? listActiveSections(pom) : [])
     .flatMap((section) => select(section, 'modules/module'))
     .map(({ text }) => posix.join(folder, text.replaceAll('\\', '/').replace(/\/[^/]+\.xml$|\/$/, '')));
+}
+
+/** The parts of a POM that can take effect in Cloud Manager: the POM itself and its active profiles. */
+export function listActiveSections(pom: XmlElement): XmlElement[] {
+  return [pom, ...listActiveProfiles(pom)];
 }
 
 /** The profiles that can be active in Cloud Manager, which names no profile and sets variables such as `CM_BUILD`. */

@@ -9,6 +9,7 @@ import { CONFIG, Site } from './site';
 
 const FILTERS = `${DISPATCHER}/filters/filters.any`;
 const HEADERS = `${DISPATCHER}/clientheaders/clientheaders.any`;
+const SERVICE = 'aem-identity-service-package';
 const MAVEN = ['pom.xml', 'all/pom.xml', ALL_FILTER];
 const EDITED = [...MAVEN, FILTERS, `${DISPATCHER}/cache/rules.any`, '.gitignore'];
 
@@ -143,6 +144,29 @@ describe('the POMs', () => {
     expect(pathsOf(manualEdits)).toEqual(left);
   });
 
+  it('get the packages although a profile that Cloud Manager does not use has them', async () => {
+    const dependency = `<dependency><groupId>dev.aemidentity</groupId><artifactId>${SERVICE}</artifactId><version>${version}</version></dependency>`;
+    const profile = (content: string) => `<profiles><profile><id>local</id>${content}</profile></profiles>`;
+    const site = siteWith({
+      'pom.xml': rootPomOf(
+        ['all', 'ui.config'],
+        profile('<repositories><repository><id>aem-identity</id></repository></repositories>'),
+      ),
+      'all/pom.xml': pomOf(
+        'all',
+        embedding('portal.config') + profile(`<dependencies>${dependency}</dependencies>${embedding(SERVICE)}`),
+      ),
+    });
+    expect((await site.merge()).manualEdits).toEqual([]);
+    const outsideProfiles = (path: string) => site.read(path).replace(/<profiles>[^]*<\/profiles>/, '');
+    expect(outsideProfiles('pom.xml')).toContain('<id>aem-identity</id>');
+    expect(outsideProfiles('all/pom.xml').split(SERVICE)).toHaveLength(3);
+  });
+
+  const inExecution = embedding('portal.config').replace(
+    /<configuration>[^]*<\/configuration>/,
+    '<configuration/><executions><execution>$&</execution></executions>',
+  );
   const active = '<id>cloud</id><activation><activeByDefault>true</activeByDefault></activation>';
   it.each([
     [{ 'all/pom.xml': '<project>' }, /all\/pom.xml is not well-formed/],
@@ -155,6 +179,7 @@ describe('the POMs', () => {
       },
       /profile "cloud"/,
     ],
+    [{ 'all/pom.xml': pomOf('all', inExecution) }, /<execution>/],
     [{ [ALL_FILTER]: '<workspaceFilter>' }, /malformed/],
   ])('are all left to the user if one edit is unsafe (%#)', async (files, reason) => {
     const site = siteWith(files);
