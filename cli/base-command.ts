@@ -41,6 +41,12 @@ export abstract class BaseCommand extends Command {
 
   private asUsageFailure(error: Error): Failure {
     const cause = error.message.replace('See more help with --help', '').replace(/\s+/g, ' ').trim();
+    const [, missing = ''] = /Missing required flag ([\w-]+)$/.exec(cause) ?? [];
+    const setting = this.ctor.flags?.[missing]?.env;
+    if (setting) {
+      const remedy = `add --${missing}, or set ${setting} in the shell or in .env`;
+      return new Failure('usage', 'wrong-usage', `This command needs a value for --${missing}; ${remedy}.`);
+    }
     return new Failure(
       'usage',
       'wrong-usage',

@@ -47,6 +47,11 @@ test('--idp takes its default from .env', async () => {
   expect(JSON.parse(await printed())).toEqual({ idp: 'saml-idp' });
 });
 
+test.each(['', 'AEM_IDENTITY_IDP='])('names the flag and the setting if .env is "%s"', async (text) => {
+  writeFileSync(join(folder, '.env'), text);
+  expect(JSON.parse(await printed()).error.message).toMatch(/add --idp, or set AEM_IDENTITY_IDP/);
+});
+
 test.each([
   [CONTROLS, { idp: CONTROLS }],
   ['fail', { error: { kind: 'usage', code: 'echo', message: CONTROLS } }],
