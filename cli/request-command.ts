@@ -4,7 +4,7 @@ import type { RunView } from '../lib/operations/control/view';
 import type { RequestKind } from '../lib/engine/run/request';
 import { OperatorCommand, shortfallOf } from './operator-command';
 
-export const RUN_HELP = "a run's ID, the start of its ID, or `latest`";
+export const RUN_HELP = "a run's ID, the start of its ID, or `latest` for the newest run that an operator has planned";
 
 export const RUN_ARGUMENT = {
   run: Args.string({ description: RUN_HELP, required: true, ignoreStdin: true }),

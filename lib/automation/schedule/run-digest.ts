@@ -1,13 +1,12 @@
 import { Plan } from '../../engine/plan/plan';
 import { narrowsUsers, type Spec } from '../../engine/plan/spec';
 import { isActive, stands, type Checkpoint } from '../../engine/run/checkpoint';
-import { SCHEDULER } from '../../engine/run/request';
+import { starterOf } from '../../engine/run/starter';
 import { agendaOf, goalOf, type Goal, type Status } from '../../engine/run/state';
 import { resultOf, stopOf, verdictOn, type SiteValidation } from '../../engine/run/verdict';
 import type { RunStore } from '../../engine/run/run-store';
 
-/** Who asks, after an event. */
-export const WEBHOOK = 'the webhook';
+export { WEBHOOK } from '../../engine/run/request';
 
 /** What never changes about a run. */
 interface Origin {
@@ -74,11 +73,10 @@ export async function readDigest(records: RunStore, cutoff: number, origin?: Ori
 
 function originOf(spec: Spec): Origin {
   const narrowed = narrowsUsers(spec) || spec.lists.groups !== undefined;
-  const byName = spec.createdBy === SCHEDULER ? 'sweep' : spec.createdBy === WEBHOOK ? 'event' : 'operator';
   return {
     createdAt: Date.parse(spec.createdAt),
     aemUrl: spec.aemUrl,
-    startedBy: spec.startedBy ?? byName,
+    startedBy: starterOf(spec),
     scope: narrowed ? 'narrowed' : spec.lists.exclude ? 'with-exclusions' : 'everyone',
   };
 }

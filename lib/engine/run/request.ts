@@ -17,6 +17,9 @@ export type RequestKind = (typeof REQUEST_KINDS)[number];
 /** The name under which the tick asks. It is only shown: an operator may have the same. */
 export const SCHEDULER = 'scheduler';
 
+/** Who asks, after an event. */
+export const WEBHOOK = 'the webhook';
+
 /** Something asked of a run. It takes effect when a checkpoint acknowledges it, between two batches. */
 export interface Request {
   /** A request that is delivered twice has the same ID, and counts once. */

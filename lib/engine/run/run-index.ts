@@ -2,7 +2,9 @@ import { isFailure } from '../../platform/failure';
 import { inParallel } from '../../platform/in-parallel';
 import type { Store } from '../../platform/storage/store';
 import { Plan } from '../plan/plan';
+import type { Spec } from '../plan/spec';
 import { RunStore } from './run-store';
+import { starterOf } from './starter';
 
 const KEY = 'runs.index';
 
@@ -12,6 +14,8 @@ export interface IndexedRun {
   createdAt: string;
   /** Empty if the run's plan had expired when it was indexed. */
   aemUrl: string;
+  /** Whether a sweep or a deployment's event started the run. */
+  isUnattended?: boolean;
 }
 
 /**
@@ -21,8 +25,8 @@ export interface IndexedRun {
 export class RunIndex {
   constructor(private readonly store: Store) {}
 
-  async add(run: IndexedRun): Promise<void> {
-    await this.store.put(KEY, [run, ...(await this.stored()).filter(({ runId }) => runId !== run.runId)]);
+  async add(runId: string, spec: Spec): Promise<void> {
+    await this.store.put(KEY, [entryFor(runId, spec), ...(await this.stored()).filter((run) => run.runId !== runId)]);
   }
 
   async remove(runId: string): Promise<void> {
@@ -48,7 +52,7 @@ export class RunIndex {
     const run = await records.findLatest();
     if (!run) return undefined;
     const spec = (await Plan.find(records, run.plan))?.spec;
-    return { runId, createdAt: spec?.createdAt ?? new Date(run.at).toISOString(), aemUrl: spec?.aemUrl ?? '' };
+    return spec ? entryFor(runId, spec) : { runId, createdAt: new Date(run.at).toISOString(), aemUrl: '' };
   }
 
   private async stored(): Promise<IndexedRun[]> {
@@ -59,6 +63,10 @@ export class RunIndex {
       throw error;
     }
   }
+}
+
+function entryFor(runId: string, spec: Spec): IndexedRun {
+  return { runId, createdAt: spec.createdAt, aemUrl: spec.aemUrl, isUnattended: starterOf(spec) !== 'operator' };
 }
 
 /** An operator whose State is full needs the list of runs, to choose one to forget. */

@@ -109,7 +109,7 @@ async function start(context: Context, params: StartParams, startedBy: Spec['sta
     const tasks = AGENDAS.plan(lists.exclude !== undefined);
     const first = firstCheckpoint(records.runId, plan, followUps, startingPace(params.maxRate), tasks);
     await commit(context, records, { ...first, expectedPods: params.pods });
-    await new RunIndex(context.store).add({ runId: records.runId, createdAt: spec.createdAt, aemUrl: spec.aemUrl });
+    await new RunIndex(context.store).add(records.runId, spec);
   }
   return {
     ...(await summarise(records, await records.latest(), stallCutoff(context))),

@@ -1,6 +1,7 @@
 import { describeRuns } from '../../../../cli/describe-runs';
 import { Operator } from '../../../../cli/operator';
 import { control } from '../../../../lib/operations/control/operations';
+import { startRun } from '../../../../lib/operations/control/start';
 import { HOURS, Workspace } from '../../automation/schedule/fixtures/workspace';
 
 let workspace: Workspace;
@@ -47,12 +48,30 @@ it('takes for the latest run one that State does not list yet, and none of anoth
 });
 
 it('finds a run by the start of its ID, and refuses to guess between two', async () => {
-  const runIds = await makeRuns(17);
+  const runIds = await makeRuns(2);
   expect(await operator.findRun(runIds[0]!.slice(0, 10))).toBe(runIds[0]);
   expect(await operator.findRun(runIds[1]!.slice(4, 10).toUpperCase())).toBe(runIds[1]);
   expect(await operator.findRun('run-')).toBe('run-');
-  const shared = runIds.map((runId) => runId.slice(0, 5)).find((start, index, all) => all.indexOf(start) < index);
-  await expect(operator.findRun(shared!)).rejects.toMatchObject({ kind: 'usage', code: 'ambiguous-run' });
+  const twin = `${runIds[0]!.slice(0, 8)}000000`;
+  for (const [key, value] of [...workspace.values]) workspace.values.set(key.replace(runIds[0]!, twin), value);
+  await expect(operator.findRun(twin.slice(0, 8))).rejects.toThrow('Several runs begin with');
+});
+
+it('does not take one character for a run, although only one run begins with it', async () => {
+  const [runId] = await makeRuns(1);
+  await expect(operator.findRun(runId![4]!)).rejects.toMatchObject({ kind: 'usage', code: 'ambiguous-run' });
+  expect(await operator.findRun(runId!.slice(4, 8))).toBe(runId);
+});
+
+it.each(['sweep', 'event'] as const)('never takes the run of a %s for the latest', async (starter) => {
+  const unattended = (requestId) => startRun(workspace.context(), { idp: 'saml-idp', requestId }, starter);
+  await unattended('before');
+  await expect(operator.findRun('latest')).rejects.toThrow('Only the schedule and the webhook');
+  const [mine] = await makeRuns(1);
+  await unattended('after');
+  expect(await operator.findRun('latest')).toBe(mine);
+  workspace.values.delete('runs.index');
+  expect(await operator.findRun('latest')).toBe(mine);
 });
 
 it('finds an old run that is about to expire', async () => {
