@@ -42,7 +42,7 @@ export function expiryWarnings({ runId, stands, expiresAt }: RunSummary): string
 }
 
 /** A run in a screen: its state, what it will do and has done, its findings, and what to do next. */
-export function describeRun(run: RunView, { plannedFindings = true, hints = true } = {}): string[] {
+export function describeRun(run: RunView, { plannedFindings = true, hints = true, again = '' } = {}): string[] {
   const shown = run.findingCounts.filter(({ code }) => plannedFindings || !isKnownFromPlan(code));
   const omitted = shown.length < run.findingCounts.length;
   return [
@@ -56,7 +56,7 @@ export function describeRun(run: RunView, { plannedFindings = true, hints = true
       ? ['', `\`aem-identity status ${run.runId}\` also lists the plan's warnings and what is left alone.`]
       : []),
     ...expiryWarnings(run).flatMap((warning) => ['', warning]),
-    ...(hints ? describeNext(nextStepFor(run)) : []),
+    ...(hints ? describeNext(nextStepFor(run, again)) : []),
   ];
 }
 

@@ -58,9 +58,9 @@ export abstract class OperatorCommand extends BaseCommand {
     }
   }
 
-  /** Prints a run, and sets the exit code from why it fell short, if it did. */
-  protected conclude(run: RunView, shortfall: FailureRecord | undefined): RunView {
-    this.print(...describeRun(run, { plannedFindings: run.goal === 'plan' }));
+  /** Prints a run, and sets the exit code from why it fell short, if it did. `nextStepFor` explains `again`. */
+  protected conclude(run: RunView, shortfall: FailureRecord | undefined, again?: string): RunView {
+    this.print(...describeRun(run, { plannedFindings: run.goal === 'plan', again }));
     if (shortfall) {
       this.tell(shortfall.message);
       process.exitCode = EXIT_CODES[shortfall.kind];

@@ -27,6 +27,7 @@ export abstract class SiteCommand extends OperatorCommand {
     kind: 'validate' | 'repair',
     given: string | undefined,
     options: { dryRun?: boolean } & Record<string, unknown>,
+    again?: (runId: string | undefined) => string,
   ): Promise<RunView | EmptySite> {
     return this.operate(async (operator) => {
       const runId = given === undefined ? undefined : await this.findRun(operator, given);
@@ -46,6 +47,7 @@ export abstract class SiteCommand extends OperatorCommand {
       return this.conclude(
         run,
         isDryRunDone ? undefined : (run.validationFailure ?? (run.verified ? undefined : (run.stop ?? INTERRUPTED))),
+        again?.(runId),
       );
     });
   }

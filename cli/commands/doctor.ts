@@ -1,10 +1,11 @@
 import { Flags } from '@oclif/core';
 import type { Check, Diagnosis } from '../../lib/operations/control/doctor';
 import { EXIT_CODES } from '../base-command';
+import { commandLine } from '../command-line';
 import { IDP_FLAG } from '../idp-flag';
 import { OperatorCommand } from '../operator-command';
 import { PODS_FLAG } from '../request-command';
-import { describeNext, PLAN, shellWord, type NextStep } from '../next-step';
+import { describeNext, PLAN, type NextStep } from '../next-step';
 
 export default class Doctor extends OperatorCommand {
   static override description =
@@ -20,14 +21,14 @@ export default class Doctor extends OperatorCommand {
   };
 
   async run(): Promise<Diagnosis> {
-    const { flags } = await this.parse(Doctor);
+    const parsed = await this.parse(Doctor);
+    const { flags } = parsed;
     const params = { idp: flags.idp, acceptGains: flags['accept-gain'], pods: flags.pods };
     const diagnosis = await this.operate((operator) => operator.control<Diagnosis>('doctor', params));
-    const idp = shellWord(flags.idp);
     const next: NextStep =
       diagnosis.status === 'ready'
-        ? [`plan --idp ${idp}`, PLAN[1]]
-        : [`doctor --idp ${idp}`, 'checks again once you have followed the remedy'];
+        ? [commandLine(['plan'], parsed), PLAN[1]]
+        : [commandLine(['doctor'], parsed), 'checks again once you have followed the remedy'];
     const warnings = diagnosis.findings.filter(({ severity }) => severity === 'warning');
     this.print(
       ...diagnosis.checks.map(describeCheck),

@@ -2,6 +2,7 @@ import { Flags } from '@oclif/core';
 import { stringify } from 'csv-stringify/sync';
 import type { RunView } from '../../lib/operations/control/view';
 import { Failure } from '../../lib/platform/failure';
+import { commandLine } from '../command-line';
 import { formatCount } from '../describe-run';
 import { EXPORT_FLAGS, readComparison, type Comparison } from '../handover/comparison';
 import { MapSuggester, type Suggestion } from '../handover/suggest-map';
@@ -28,13 +29,20 @@ export default class Handover extends RequestCommand {
   };
 
   async run(): Promise<Result> {
-    const { args, flags } = await this.parse(Handover);
+    const parsed = await this.parse(Handover);
+    const { args, flags } = parsed;
     const dryRun = flags['dry-run'] || undefined;
     const comparison = await readComparison(flags, (line) => this.tell(line));
     if (!comparison) this.tell('Without --idp-export, nothing checks that the IdP asserts the groups of these users.');
     if (!comparison && !dryRun) return this.request('handover', args.run, ['completed'], workOptions(flags));
     return this.operateOn(args.run, (operator, runId) =>
-      this.compare(operator, runId, comparison, { dryRun, ...workOptions(flags) }),
+      this.compare(
+        operator,
+        runId,
+        comparison,
+        { dryRun, ...workOptions(flags) },
+        commandLine(['handover', runId], parsed),
+      ),
     );
   }
 
@@ -43,6 +51,7 @@ export default class Handover extends RequestCommand {
     runId: string,
     comparison: Comparison | undefined,
     options: { dryRun?: boolean },
+    again: string,
   ): Promise<Result> {
     const { status, idp } = await operator.status(runId);
     if (status !== 'completed') {
@@ -59,7 +68,7 @@ export default class Handover extends RequestCommand {
     const run = await this.follow(operator, runId);
     if (!options.dryRun) return this.conclude(run, shortfallOf(run, ['completed']));
 
-    this.conclude(run, hasBrokenOff(run) ? run.validationFailure : undefined);
+    this.conclude(run, hasBrokenOff(run) ? run.validationFailure : undefined, again);
     const mapped = new Set(comparison?.map.map(({ group }) => group.toLowerCase()));
     const suggestions = suggester?.suggest(idp, (group) => comparison?.idpExport.labelOf(group)) ?? [];
     const suggestedMap = suggestions.filter(({ group }) => !mapped.has(group.toLowerCase()));

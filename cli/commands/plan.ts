@@ -2,6 +2,7 @@ import { setFlagsFromString } from 'node:v8';
 import { Flags } from '@oclif/core';
 import { checkExclusionCount } from '../../lib/operations/control/exclusion-limit';
 import type { RunView } from '../../lib/operations/control/view';
+import { commandLine } from '../command-line';
 import { IDP_FLAG } from '../idp-flag';
 import { inputFlag, readExclusions, readIds } from '../list-files';
 import { OperatorCommand, shortfallOf } from '../operator-command';
@@ -44,7 +45,8 @@ export default class Plan extends OperatorCommand {
   };
 
   async run(): Promise<RunView> {
-    const { flags } = await this.parse(Plan);
+    const parsed = await this.parse(Plan);
+    const { flags } = parsed;
     const { idp, limit, timestamps, group, exclude } = flags;
     // With memory to spare, V8 lets its heap quadruple between collections, and a long list makes much garbage.
     setFlagsFromString('--heap-growing-percent=25');
@@ -75,7 +77,7 @@ export default class Plan extends OperatorCommand {
         ...workOptions(flags),
       });
       const run = await this.follow(operator, runId);
-      return this.conclude(run, shortfallOf(run, ['planned']));
+      return this.conclude(run, shortfallOf(run, ['planned']), commandLine(['plan'], parsed));
     });
   }
 }

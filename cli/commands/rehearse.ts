@@ -15,6 +15,7 @@ import { copyPlan, findUnlike, type Copy } from '../rehearsal/copy-plan';
 import { Rehearsal } from '../rehearsal/rehearsal';
 import { RUN_ARGUMENT } from '../request-command';
 import { writeReport } from '../write-report';
+import { commandLine } from '../command-line';
 import { describeNext } from '../next-step';
 
 const NEVER_COPIED = [
@@ -61,7 +62,8 @@ export default class Rehearse extends OperatorCommand {
   };
 
   async run(): Promise<Rehearsed> {
-    const { args, flags } = await this.parse(Rehearse);
+    const parsed = await this.parse(Rehearse);
+    const { args, flags } = parsed;
     const tell = (line: string): void => this.tell(line);
     const comparison = await readComparison(flags, tell);
     const project =
@@ -90,7 +92,7 @@ export default class Rehearse extends OperatorCommand {
       ...describeNext(
         result.passed
           ? [`status ${result.runId}`, 'shows the real run, which is unchanged, and its next step']
-          : [`rehearse ${result.runId}`, 'tries again once you have removed the cause'],
+          : [commandLine(['rehearse', result.runId], parsed), 'tries again once you have removed the cause'],
       ),
     );
     if (result.failure) {

@@ -1,6 +1,7 @@
 import { Flags } from '@oclif/core';
 import type { EmptySite } from '../../lib/operations/control/site-request';
 import type { RunView } from '../../lib/operations/control/view';
+import { commandLine } from '../command-line';
 import { inputFlag, readExclusions } from '../list-files';
 import { WORK_FLAGS, workOptions } from '../request-command';
 import { OPTIONAL_RUN_ARGUMENT, SiteCommand } from '../site-command';
@@ -26,14 +27,16 @@ export default class Repair extends SiteCommand {
   };
 
   async run(): Promise<RunView | EmptySite> {
-    const { args, flags } = await this.parse(Repair);
+    const parsed = await this.parse(Repair);
+    const { args, flags } = parsed;
     const listed = await readExclusions(flags['exclude-from'], (line) => this.tell(line));
     const exclude = [...(listed ?? []), ...(flags.exclude ?? [])];
-    return this.askSite('repair', args.run, {
+    const options = {
       dryRun: flags['dry-run'],
       exclude: exclude.length > 0 ? exclude : undefined,
       acceptGains: flags['accept-gain'],
       ...workOptions(flags),
-    });
+    };
+    return this.askSite('repair', args.run, options, (runId) => commandLine(['repair', runId], parsed));
   }
 }

@@ -1,0 +1,30 @@
+type FlagValue = string | number | boolean | string[] | undefined;
+
+/** What oclif makes of a command's flags. */
+interface Parsed {
+  flags: Record<string, FlagValue>;
+  metadata: { flags: Record<string, { setFromDefault?: boolean } | undefined> };
+}
+
+/**
+ * These words with the flags that the operator gave, to be typed again. A next step that lacked a list or an exclusion
+ * would change more than the operator has asked for. `--dry-run` and `--json` are left out.
+ */
+export function commandLine(words: (string | undefined)[], { flags, metadata }: Parsed): string {
+  const given = Object.entries(flags).filter(
+    ([name]) => name !== 'json' && name !== 'dry-run' && !metadata.flags[name]?.setFromDefault,
+  );
+  const all = [...words.filter((word) => word !== undefined), ...given.flatMap(([name, value]) => spell(name, value))];
+  return all.map(shellWord).join(' ');
+}
+
+/** Text that a POSIX shell reads as one word, whatever is in it. */
+export function shellWord(text: string): string {
+  return /^[\w.:/@=+-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
+}
+
+function spell(name: string, value: FlagValue): string[] {
+  if (value === undefined || value === false) return [];
+  if (value === true) return [`--${name}`];
+  return [value].flat().flatMap((each) => [`--${name}`, String(each)]);
+}
