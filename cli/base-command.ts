@@ -1,4 +1,4 @@
-import { Command, Errors } from '@oclif/core';
+import { Command, Errors, type Interfaces } from '@oclif/core';
 import { describeFailure, Failure, type FailureKind } from '../lib/platform/failure';
 import { printable, printableJson } from '../lib/platform/text/printable';
 import { loadEnvFile } from './env-file';
@@ -39,10 +39,15 @@ export abstract class BaseCommand extends Command {
     return Promise.resolve();
   }
 
+  /** oclif's types promise flags even for a command that declares none. */
+  private get declaredFlags(): Partial<Interfaces.FlagInput> {
+    return { ...this.ctor.flags };
+  }
+
   private asUsageFailure(error: Error): Failure {
     const cause = error.message.replace('See more help with --help', '').replace(/\s+/g, ' ').trim();
     const [, missing = ''] = /Missing required flag ([\w-]+)$/.exec(cause) ?? [];
-    const setting = this.ctor.flags?.[missing]?.env;
+    const setting = this.declaredFlags[missing]?.env;
     if (setting) {
       const remedy = `add --${missing}, or set ${setting} in the shell or in .env`;
       return new Failure('usage', 'wrong-usage', `This command needs a value for --${missing}; ${remedy}.`);
@@ -56,7 +61,7 @@ export abstract class BaseCommand extends Command {
 
   private guessFlag(error: Error): string {
     const [unknown] = 'flags' in error && Array.isArray(error.flags) ? (error.flags as string[]) : [];
-    const known = ['json', ...Object.keys(this.ctor.flags ?? {})].map((name) => `--${name}`);
+    const known = ['json', ...Object.keys(this.declaredFlags)].map((name) => `--${name}`);
     return unknown === undefined ? '' : didYouMean(unknown.replace(/=.*/s, ''), known);
   }
 }
