@@ -4,6 +4,7 @@ import type { Asked } from '../lib/operations/control/ask';
 import { lazyCanonicalParts } from '../lib/operations/control/scope-list';
 import type { StartParams } from '../lib/operations/control/start';
 import type { RunSummary, RunView } from '../lib/operations/control/view';
+import { Failure } from '../lib/platform/failure';
 import type { IdSet } from '../lib/platform/text/id-set';
 import { LIST_NAMES, type ListName } from '../lib/engine/plan/spec';
 import type { RequestKind } from '../lib/engine/run/request';
@@ -115,6 +116,10 @@ export class Operator {
 
   /** The ID of the run that an operator means by `latest`, or by the start of an ID. */
   async findRun(given: string): Promise<string> {
+    if (given === '') {
+      const remedy = "give a run's ID, and check that the shell variable that should hold it is set";
+      throw new Failure('usage', 'bad-parameter', `The argument RUN is empty; ${remedy}.`);
+    }
     return WHOLE_ID.test(given) ? given : (await this.control<{ runId: string }>('find-run', { runId: given })).runId;
   }
 

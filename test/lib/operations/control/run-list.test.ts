@@ -102,3 +102,8 @@ it("shows each run's scope, counts and author", async () => {
     ],
   ]);
 });
+
+it('explains an empty RUN, as from a shell variable that is not set', async () => {
+  await makeRuns(1);
+  await expect(operator.findRun('')).rejects.toThrow('The argument RUN is empty');
+});
