@@ -68,7 +68,7 @@ it('takes a new user from doctor to rollback, with one JSON document each and no
 });
 
 it.each([
-  ['a missing flag', ['plan'], {}, 2, /Missing required flag idp; add --help/],
+  ['a missing flag', ['plan'], {}, 2, /; add --idp, or set AEM_IDENTITY_IDP/],
   ['an unknown run', ['status', 'run-0000000000'], {}, 2, /no run run-0000000000; `aem-identity runs`/],
   ['a run ID that is a path', ['apply', '../x'], {}, 2, /not the ID of a run; /],
   ['an unknown group', ['plan', '--idp', IDP, '--group', 'nope'], {}, 2, /no group 'nope'; /],
