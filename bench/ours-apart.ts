@@ -1,13 +1,13 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import type { Figures, Order, Reply } from './ours-process';
+import type { Measurement, Order, Reply } from './ours-process';
 
 /** Ours, in a process of its own. */
 export class OursApart {
   private readonly child = fork(require.resolve('./ours-process'));
   private readonly ended = once(this.child, 'exit');
 
-  async carryOut(order: Order): Promise<Figures> {
+  async carryOut(order: Order): Promise<Measurement> {
     this.child.send(order);
     const [reply] = (await Promise.race([
       once(this.child, 'message'),

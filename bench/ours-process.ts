@@ -6,7 +6,7 @@ import { Ours } from './ours';
 
 export type Order = { task: 'migrate'; info: SandboxInfo; aemUrl: string } | { task: 'roll-back' };
 
-export interface Figures {
+export interface Measurement {
   seconds: number;
   /** These count from the start of the process. */
   stateBytes: number;
@@ -16,11 +16,11 @@ export interface Figures {
   estimatedSeconds?: number;
 }
 
-export type Reply = Figures | { failure: string };
+export type Reply = Measurement | { failure: string };
 
 let ours: Ours | undefined;
 
-async function carryOut(order: Order): Promise<Figures> {
+async function carryOut(order: Order): Promise<Measurement> {
   const started = performance.now();
   if (order.task === 'migrate') ours = await Ours.start(order, order.aemUrl);
   if (!ours) throw new Error('there is no run to roll back');

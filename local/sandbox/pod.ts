@@ -6,6 +6,7 @@ import type { SandboxFolder, SandboxState } from './folder';
 import { awaitExit, findToolchain, isJvmRunning, launchJvm } from './jvm';
 import { awaitReady } from './readiness';
 import { Repository } from './repository';
+import { join } from 'node:path';
 
 /** The JVM of one pod, once it has been ready. Its ports never change. */
 export class PodProcess {
@@ -62,8 +63,9 @@ export class PodProcess {
   /** Gives the other pods this one's repository, all but `/var`. */
   async copyTo(others: PodProcess[]): Promise<void> {
     if (others.length === 0) return;
-    await this.control.call('write-copy');
-    await Promise.all(others.map(({ control }) => control.call('read-copy')));
+    const file = join(this.folder.sharedPath, 'copy.json');
+    await this.control.call('write-copy', { file });
+    await Promise.all(others.map(({ control }) => control.call('read-copy', { file })));
   }
 
   private readState(): SandboxState {

@@ -3,10 +3,17 @@ import { IDP_NAME } from './configuration';
 import type { Control } from './control';
 import type { Directory, Dump, DumpedUser, DumpEntry } from './directory';
 import { checkDirectory } from './directory-file';
+import { resolve } from 'node:path';
 
 export interface GenerateOptions {
   users: number;
   groups: number;
+  /** How many of the groups each user is in; three by default. */
+  groupsPerUser?: number;
+  /** Nests the groups in chains of this length. */
+  nesting?: number;
+  /** Puts all users into one folder, in place of AEM's folders by first letter. */
+  oneFolder?: boolean;
   seed?: number;
   onProgress?: (progress: { what: 'users' | 'groups'; done: number; total: number }) => void;
 }
@@ -47,12 +54,22 @@ export class Repository {
     if (groups.length > 0) await Promise.all(this.otherPods.map((pod) => pod.call('publish', { groups })));
   }
 
-  /** Adds invented users, each in three of the groups and in `all-members`. */
-  async generate({ users, groups, seed = 1, onProgress }: GenerateOptions): Promise<void> {
+  /** Adds invented users, each in some of the groups and in `all-members`. */
+  async generate({ seed = 1, onProgress, ...shape }: GenerateOptions): Promise<void> {
     type Progress = Parameters<NonNullable<typeof onProgress>>[0];
-    for await (const progress of this.control.stream<Progress>('generate', { users, groups, seed })) {
+    for await (const progress of this.control.stream<Progress>('generate', { ...shape, seed })) {
       onProgress?.(progress);
     }
+  }
+
+  /** Writes the whole repository, with its indexes, to a file. */
+  async saveCopy(file: string): Promise<void> {
+    await this.control.call('write-copy', { file: resolve(file) });
+  }
+
+  /** Replaces the repository, all but the ledger, with one that `saveCopy` has written. The copy is stored compactly. */
+  async loadCopy(file: string): Promise<void> {
+    await this.control.call('adopt-copy', { file: resolve(file) });
   }
 
   /** What is stored, and the logins that follow from it. It neither reads nor changes any principal cache. */

@@ -35,6 +35,7 @@ import org.osgi.framework.BundleContext;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.ConfigurationPolicy;
+import org.osgi.service.component.annotations.Deactivate;
 import org.osgi.service.component.annotations.Reference;
 import org.osgi.service.metatype.annotations.AttributeDefinition;
 import org.osgi.service.metatype.annotations.Designate;
@@ -111,6 +112,7 @@ public final class MigrationServlet extends SlingAllMethodsServlet {
     private final transient BundleContext context;
     private final transient Gate gate;
     private final String instance;
+    private volatile boolean isReplaced;
 
     @Activate
     public MigrationServlet(
@@ -124,8 +126,18 @@ public final class MigrationServlet extends SlingAllMethodsServlet {
         instance = settings.getSlingId();
     }
 
+    @Deactivate
+    void deactivate() {
+        isReplaced = true;
+    }
+
     @Override
     protected void service(SlingHttpServletRequest request, SlingHttpServletResponse response) throws IOException {
+        if (isReplaced) {
+            // Sling's cache of servlets outlives a change of configuration by a moment, and so would the old allow-list.
+            response.sendError(SlingHttpServletResponse.SC_SERVICE_UNAVAILABLE);
+            return;
+        }
         String caller = request.getResourceResolver().getUserID();
         String path = request.getResource().getPath();
         String route = path.substring(path.lastIndexOf('/') + 1);

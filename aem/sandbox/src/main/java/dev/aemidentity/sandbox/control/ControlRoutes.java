@@ -13,6 +13,7 @@ import dev.aemidentity.sandbox.sync.Commits;
 import dev.aemidentity.sandbox.sync.Packages;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Path;
 import java.util.Map;
 import org.osgi.framework.BundleContext;
 import org.osgi.framework.ServiceReference;
@@ -79,8 +80,9 @@ public final class ControlRoutes implements HttpHandler {
             case "service" -> reply.send(Map.of("result", CustomCode.callService(context, request)));
             case "remove" -> service(Directory.class).remove(request);
             case "drop-ledger" -> service(Directory.class).dropLedger();
-            case "write-copy" -> service(Store.class).writeCopy();
-            case "read-copy" -> service(Store.class).readCopy();
+            case "write-copy" -> service(Store.class).writeCopy(fileOf(request));
+            case "read-copy" -> service(Store.class).readCopy(fileOf(request));
+            case "adopt-copy" -> service(Store.class).adoptCopy(fileOf(request));
             case "mark-baseline" -> service(Store.class).markBaseline();
             case "sling-id" -> SlingId.change(context, request.path("id").asText());
             case "await-commit" -> {
@@ -95,6 +97,10 @@ public final class ControlRoutes implements HttpHandler {
             case "publish" -> service(Packages.class).publish(request);
             default -> throw new BadInput("The sandbox has no route %s; run `npm run build` and start it anew.", route);
         }
+    }
+
+    private static Path fileOf(JsonNode request) {
+        return Path.of(request.path("file").asText());
     }
 
     private <T> T service(Class<T> type) {

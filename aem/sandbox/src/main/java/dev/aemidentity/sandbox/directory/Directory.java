@@ -65,10 +65,14 @@ public final class Directory {
     }
 
     public void generate(JsonNode request, Consumer<Object> progress) throws RepositoryException {
-        int users = request.path("users").asInt();
-        int groups = request.path("groups").asInt();
+        Generator.Shape shape = new Generator.Shape(
+                request.path("users").asInt(),
+                request.path("groups").asInt(),
+                request.path("groupsPerUser").asInt(3),
+                request.path("nesting").asInt(1),
+                request.path("oneFolder").asBoolean());
         change(session -> new Generator(session, progress)
-                .generate(users, groups, request.path("seed").asLong()));
+                .generate(shape, request.path("seed").asLong()));
     }
 
     public void dump(JsonNode request, Consumer<Object> lines) throws RepositoryException {

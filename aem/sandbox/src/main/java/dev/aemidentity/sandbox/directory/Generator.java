@@ -14,11 +14,17 @@ import org.apache.jackrabbit.api.security.user.Authorizable;
 import org.apache.jackrabbit.api.security.user.AuthorizableExistsException;
 import org.apache.jackrabbit.api.security.user.Group;
 import org.apache.jackrabbit.api.security.user.UserManager;
+import org.apache.jackrabbit.oak.spi.security.principal.PrincipalImpl;
 
-/** Invents a site's members: each is in three of the groups and in {@code all-members}. One seed, one directory. */
+/** Invents a site's members: each is in some of the groups and in {@code all-members}. One seed, one directory. */
 final class Generator {
+    /**
+     * @param nesting the groups form chains of this length, each group nested in the one before it
+     * @param oneFolder whether all users are children of one folder, as some sign-up code leaves them
+     */
+    record Shape(int users, int groups, int groupsPerUser, int nesting, boolean oneFolder) {}
+
     private static final String ALL_MEMBERS = "all-members";
-    private static final int GROUPS_PER_USER = 3;
     private static final int GROUPS_WITH_CONTENT = 3;
     private static final int USERS_PER_SAVE = 25;
     private static final int USERS_PER_REPORT = 1000;
@@ -43,32 +49,39 @@ final class Generator {
         this.progress = progress;
     }
 
-    void generate(int userCount, int groupCount, long seed) throws RepositoryException {
+    void generate(Shape shape, long seed) throws RepositoryException {
+        int groupCount = shape.groups();
         Random random = new Random(seed);
         List<String> ids = new ArrayList<>();
         Map<String, List<String>> members = new LinkedHashMap<>(Map.of(ALL_MEMBERS, ids));
         for (int group = 0; group < groupCount; group++) {
             members.put(groupId(group), new ArrayList<>());
         }
-        for (int number = 1; number <= userCount; number++) {
+        for (int number = 1; number <= shape.users(); number++) {
             String id =
                     pick(FIRST_NAMES, random) + "." + pick(LAST_NAMES, random) + number + "@" + pick(DOMAINS, random);
             ids.add(id);
             if (groupCount > 0) {
                 random.ints(0, groupCount)
                         .distinct()
-                        .limit(Math.min(GROUPS_PER_USER, groupCount))
+                        .limit(Math.min(shape.groupsPerUser(), groupCount))
                         .forEach(group -> members.get(groupId(group)).add(id));
             }
         }
-        createUsers(ids);
+        createUsers(ids, shape.oneFolder() ? "members" : null);
         createGroups(members);
+        for (int group = 0; group < groupCount; group++) {
+            if (group % shape.nesting() > 0) {
+                findOrCreateGroup(groupId(group - 1)).addMember(findOrCreateGroup(groupId(group)));
+                session.save();
+            }
+        }
     }
 
-    private void createUsers(List<String> ids) throws RepositoryException {
+    private void createUsers(List<String> ids, String folder) throws RepositoryException {
         int done = 0;
         for (String id : ids) {
-            createIfMissing(id);
+            createIfMissing(id, folder);
             done++;
             if (done % USERS_PER_SAVE == 0) {
                 session.save();
@@ -81,9 +94,9 @@ final class Generator {
     }
 
     /** Oak looks the ID up before it creates anything, so asking first would do that twice. */
-    private void createIfMissing(String id) throws RepositoryException {
+    private void createIfMissing(String id, String folder) throws RepositoryException {
         try {
-            users.createUser(id, null);
+            users.createUser(id, null, new PrincipalImpl(id), folder);
         } catch (AuthorizableExistsException exists) {
             if (users.getAuthorizable(id) == null) {
                 throw exists;

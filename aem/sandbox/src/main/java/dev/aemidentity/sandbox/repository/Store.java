@@ -5,9 +5,11 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import javax.jcr.Repository;
 import javax.jcr.RepositoryException;
 import org.apache.jackrabbit.api.JackrabbitSession;
+import org.apache.jackrabbit.api.security.user.User;
 import org.apache.jackrabbit.api.security.user.UserManager;
 import org.apache.jackrabbit.oak.api.CommitFailedException;
 import org.apache.jackrabbit.oak.spi.commit.CommitHook;
@@ -59,21 +61,31 @@ public final class Store {
         Files.writeString(baseline, nodes.checkpoint(Duration.ofDays(3650).toMillis()));
     }
 
-    /** Leaves a copy of the repository where the other pods find it. */
-    public void writeCopy() throws IOException {
-        Copy.write(nodes.getRoot(), copyFile());
+    /** Writes a copy of the repository, for other pods or a later sandbox. */
+    public void writeCopy(Path file) throws IOException {
+        Copy.write(nodes.getRoot(), file);
     }
 
-    /** Replaces everything but {@code /var} with the copy that another pod has left. */
-    public void readCopy() throws CommitFailedException, IOException {
+    /** Replaces everything but {@code /var} with such a copy. */
+    public void readCopy(Path file) throws CommitFailedException, IOException {
         NodeBuilder root = nodes.getRoot().builder();
-        Copy.read(copyFile(), root);
+        Copy.read(file, root);
         NodeState copy = root.getNodeState();
         commit((before, after, info) -> copy);
     }
 
-    private Path copyFile() {
-        return Path.of(context.getProperty("sandbox.shared"), "copy.json");
+    /** The same with the copy of another sandbox, whose technical accounts had other passwords. */
+    public void adoptCopy(Path file) throws CommitFailedException, IOException, RepositoryException {
+        readCopy(file);
+        JackrabbitSession session = new Logins(oak).asSystem();
+        try {
+            for (var account : List.of(settings.allowed(), settings.other())) {
+                session.getUserManager().getAuthorizable(account.email(), User.class).changePassword(account.password());
+            }
+            session.save();
+        } finally {
+            session.logout();
+        }
     }
 
     /** Makes the first state the head again, indexes included, at a cost that does not grow with the users. */
