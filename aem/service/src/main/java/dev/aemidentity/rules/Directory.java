@@ -35,11 +35,17 @@ public final class Directory {
             "rep:Group", Identity.Kind.GROUP);
 
     private final JackrabbitSession session;
+    private final PathHints hints;
     private final Map<String, Identity> groupsByPath = new HashMap<>();
     private final Map<String, Identity> groupsById = new HashMap<>();
 
     public Directory(JackrabbitSession session) {
+        this(session, PathHints.NONE);
+    }
+
+    public Directory(JackrabbitSession session, PathHints hints) {
         this.session = session;
+        this.hints = hints;
     }
 
     public JackrabbitSession session() {
@@ -48,8 +54,12 @@ public final class Directory {
 
     /** The user or group with this ID in any letter case, or null. */
     public Identity find(String id) throws RepositoryException {
+        Identity hinted = atHint(hints.pathOfId(id));
+        if (hinted != null && hinted.id().equals(id)) {
+            return hinted;
+        }
         Authorizable found = session.getUserManager().getAuthorizable(id);
-        return found == null ? null : read(session.getNode(found.getPath()));
+        return found == null ? null : remember(read(session.getNode(found.getPath())));
     }
 
     public Identity findUser(String id) throws RepositoryException {
@@ -96,6 +106,14 @@ public final class Directory {
                 kind,
                 node.hasProperty("rep:disabled"),
                 ExternalState.read(node));
+    }
+
+    /** Notes where an identity is, so that it can be found without a query. Null is passed through. */
+    public Identity remember(Identity identity) throws RepositoryException {
+        if (identity != null) {
+            hints.note(identity.id(), identity.node().getPath());
+        }
+        return identity;
     }
 
     public void write(Identity identity, ExternalState state) throws RepositoryException {
@@ -173,8 +191,12 @@ public final class Directory {
     }
 
     public Identity findByReference(String reference) throws RepositoryException {
+        Identity hinted = atHint(hints.pathOfReference(reference));
+        if (hinted != null && hinted.node().getIdentifier().equals(reference)) {
+            return hinted;
+        }
         try {
-            return read(session.getNodeByIdentifier(reference));
+            return remember(read(session.getNodeByIdentifier(reference)));
         } catch (ItemNotFoundException deleted) {
             return null;
         }
@@ -201,6 +223,11 @@ public final class Directory {
             holders.add(read(nodes.nextNode()));
         }
         return holders;
+    }
+
+    private Identity atHint(String path) throws RepositoryException {
+        Node node = path == null ? null : session.getNodeOrNull(path);
+        return node == null ? null : read(node);
     }
 
     private Authorizable authorizableAt(Node node) throws RepositoryException {

@@ -104,7 +104,7 @@ public final class Inventory {
         List<Identity> found = new ArrayList<>();
         String next = Walk.page(view.directory, root, request.after(), identity -> {
             if (identity.isGroup() == groups) {
-                found.add(identity);
+                found.add(view.directory.remember(identity));
             }
             return found.isEmpty() || found.size() < request.limit() && view.call.hasTimeToLookAhead();
         });

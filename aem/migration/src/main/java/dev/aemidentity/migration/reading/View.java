@@ -11,6 +11,7 @@ import dev.aemidentity.rules.ExternalState;
 import dev.aemidentity.rules.Identity;
 import dev.aemidentity.rules.Idp;
 import dev.aemidentity.rules.Links;
+import dev.aemidentity.rules.PathHints;
 import dev.aemidentity.rules.Principals;
 import dev.aemidentity.rules.Revocations;
 import dev.aemidentity.rules.Twins;
@@ -27,6 +28,9 @@ import org.apache.jackrabbit.oak.spi.security.principal.PrincipalImpl;
 
 /** The repository at one revision, seen under one policy. Make a new one after each save or refresh. */
 public final class View {
+
+    /** Static, so that the hints of a plan serve the requests that follow it. */
+    private static final PathHints HINTS = PathHints.bounded();
 
     public final Call call;
     public final Policy policy;
@@ -47,7 +51,7 @@ public final class View {
         this.call = call;
         this.policy = policy;
         idp = new Idp(policy.idp());
-        directory = new Directory(call.session());
+        directory = new Directory(call.session(), HINTS);
         principals = new Principals(directory, call.sessions().second(), idp);
         twins = new Twins(directory, principals, idp);
         links = new Links(directory, idp);
