@@ -5,6 +5,14 @@ import { startRuntime, type Runtime, type RuntimeOptions } from '../local/runtim
 import { isLoopback, type Environment } from './environment';
 import { invoker } from './invoker';
 
+/** The actions that a request leads to. The embedded runtime starts them while AEM works on the first batches. */
+const ACTIONS_AHEAD = new Map<string, string[]>([
+  ['plan', ['plan', 'control']],
+  ['apply', ['step1-groups', 'validate', 'step2-users']],
+  ['cutover', ['step3-memberships', 'validate']],
+  ['rollback', ['rollback', 'validate']],
+]);
+
 /** The way to the actions, wherever they run. */
 export interface ActionClient {
   description: string;
@@ -44,10 +52,15 @@ export function startEmbedded(variables: NodeJS.ProcessEnv, options: Partial<Run
 }
 
 export function embeddedClient(runtime: Runtime, home: string): ActionClient {
+  const invoke = invoker(runtime);
   const isIdle = (): Promise<boolean> => Promise.race([runtime.idle().then(() => true), nextTurn(false)]);
   return {
     description: `the embedded runtime in ${home}`,
-    invoke: invoker(runtime),
+    invoke(action, params) {
+      const operation = 'operation' in params ? String(params.operation) : action;
+      runtime.warmUp(ACTIONS_AHEAD.get(operation) ?? []);
+      return invoke(action, params);
+    },
     async deadSince() {
       const now = Date.now();
       return (await isIdle()) && !otherRuntimeIsUp(home, runtime) ? now + 1 : undefined;

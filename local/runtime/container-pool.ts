@@ -20,6 +20,14 @@ export class ContainerPool {
     if (!this.isClosed && !this.spare?.isAlive) this.spare = this.create(memoryMegabytes);
   }
 
+  /** Gives an action a warm container, unless it has one. `load` is called with the new container. */
+  warmUp(action: Action, load: (container: Container) => void): void {
+    if (this.isClosed || this.findWarm(action) || [...this.busy.values()].includes(action)) return;
+    const container = this.takeCold(action.memoryMegabytes);
+    load(container);
+    this.takeBack(container, action);
+  }
+
   /** Lends a container for as long as `work` takes. Undefined if the pool has closed. */
   async lend<T>(action: Action, work: (container: Container) => Promise<T>): Promise<T | undefined> {
     // A batch queues the next just before it returns: waiting for its container beats starting a second one.

@@ -7,6 +7,7 @@ const vm = require('node:vm');
 const { isMainThread, Worker, workerData } = require('node:worker_threads');
 
 const WATCH_INTERVAL_MS = 50;
+const IDLE_INTERVAL_MS = 1000;
 
 if (isMainThread) serve(Number(process.argv[2]), Number(process.argv[3]));
 else watch(workerData);
@@ -21,14 +22,20 @@ function serve(runtimePid, limitMegabytes) {
     process.exit(1);
   });
 
-  const peak = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
-  new Worker(__filename, { workerData: { runtimePid, limitMegabytes, peak } });
+  const sharedNumber = () => new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
+  const [peak, busy] = [sharedNumber(), sharedNumber()];
+  new Worker(__filename, { workerData: { runtimePid, limitMegabytes, peak, busy } });
 
   let action;
   process.on('message', async ({ code, env, params }) => {
     Object.assign(process.env, env);
     action ??= load(code);
+    // Without parameters, the container is only being warmed up.
+    if (!params) return;
+    Atomics.store(busy, 0, 1);
+    Atomics.notify(busy, 0);
     const result = await run(action.main, params);
+    Atomics.store(busy, 0, 0);
     action.saveCompiled();
     process.send({ result, peakMegabytes: Math.max(Atomics.load(peak, 0), residentMegabytes()) });
   });
@@ -73,8 +80,11 @@ function load(file) {
 }
 
 /** Runs on a thread of its own, so that it also stops an action that never yields. */
-function watch({ runtimePid, limitMegabytes, peak }) {
-  setInterval(() => {
+function watch({ runtimePid, limitMegabytes, peak, busy }) {
+  for (;;) {
+    // A container at rest is looked at seldom. An activation ends that wait.
+    Atomics.wait(busy, 0, 0, IDLE_INTERVAL_MS);
+    Atomics.wait(busy, 0, 1, WATCH_INTERVAL_MS);
     if (process.ppid !== runtimePid) die();
     const megabytes = residentMegabytes();
     if (megabytes > Atomics.load(peak, 0)) Atomics.store(peak, 0, megabytes);
@@ -82,7 +92,7 @@ function watch({ runtimePid, limitMegabytes, peak }) {
       fs.writeSync(2, `Container out of memory at ${megabytes} MB.\n`);
       die();
     }
-  }, WATCH_INTERVAL_MS);
+  }
 }
 
 function residentMegabytes() {

@@ -31,6 +31,7 @@ export class Container {
   private child!: ChildProcess;
   private isReady = false;
   private job?: Job & { finish(outcome: Outcome): void };
+  private preload?: Pick<Job, 'code' | 'env'>;
   private log?: Job['log'];
   private causeOfDeath?: string;
 
@@ -58,6 +59,12 @@ export class Container {
       this.log = (line) => job.log(line);
       this.sendJob();
     });
+  }
+
+  /** Loads an action ahead of its first activation. */
+  warmUp({ code, env }: Pick<Job, 'code' | 'env'>): void {
+    this.preload = { code, env };
+    this.sendJob();
   }
 
   kill(cause = 'The action was killed.'): void {
@@ -94,9 +101,8 @@ export class Container {
   }
 
   private sendJob(): void {
-    if (!this.isReady || !this.job) return;
-    const { code, env, params } = this.job;
-    this.child.send({ code, env, params });
+    const next: Partial<Job> | undefined = this.job ?? this.preload;
+    if (this.isReady && next) this.child.send({ code: next.code, env: next.env, params: next.params });
   }
 
   private onMessage(message: Message): void {

@@ -54,6 +54,13 @@ export class Invoker {
     return { activationId, done: this.track(this.deliver(action, params, activationId)) };
   }
 
+  /** Starts an action's container while other work goes on. */
+  warmUp(action: Action): void {
+    this.pool.warmUp(action, (container) =>
+      container.warmUp({ code: this.bundleFor(container, action), env: this.environment(action, '') }),
+    );
+  }
+
   async idle(): Promise<void> {
     while (this.inFlight.size > 0) await Promise.allSettled(this.inFlight);
   }
@@ -80,10 +87,7 @@ export class Invoker {
   private async deliver(action: Action, params: Params, activationId: string): Promise<void> {
     const length = (await this.hooks.deliveries?.(action.name, params)) ?? 1;
     const ids = Array.from({ length }, (_, index) => (index === 0 ? activationId : newActivationId()));
-    const activations = ids.map((id) => this.activate(action, params, id));
-    // A chain goes on to other actions. A command that only asks a question is spared the extra process.
-    this.pool.prepareSpare(action.memoryMegabytes);
-    await Promise.all(activations);
+    await Promise.all(ids.map((id) => this.activate(action, params, id)));
   }
 
   private async activate(action: Action, params: Params, activationId: string): Promise<Activation> {
@@ -127,8 +131,7 @@ export class Invoker {
     activationId: string,
     log: (line: string) => void,
   ): Promise<Outcome> {
-    const code = this.bundles.get(container) ?? unpack(action, this.home);
-    this.bundles.set(container, code);
+    const code = this.bundleFor(container, action);
     this.activations += 1;
     const outcome = await container.run({
       code,
@@ -139,6 +142,12 @@ export class Invoker {
     });
     this.peakMegabytes = Math.max(this.peakMegabytes, container.peakMegabytes);
     return outcome;
+  }
+
+  private bundleFor(container: Container, action: Action): string {
+    const code = this.bundles.get(container) ?? unpack(action, this.home);
+    this.bundles.set(container, code);
+    return code;
   }
 
   private environment(action: Action, activationId: string): Record<string, string> {

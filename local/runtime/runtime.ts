@@ -47,6 +47,8 @@ export interface Runtime extends RuntimeAddress {
   idle(): Promise<void>;
   /** Fires a trigger of the manifest, and resolves when the actions of its rules have ended. */
   fire(trigger: string): Promise<void>;
+  /** Starts the containers of these actions now, so that their first activations need not wait for a cold start. */
+  warmUp(actions: string[]): void;
   /** Sends SIGKILL to every container that is running an activation. */
   killActivations(): void;
   /** Stops at once, killing whatever runs. */
@@ -100,6 +102,8 @@ export async function startRuntime(options: RuntimeOptions): Promise<Runtime> {
     }),
     idle: () => Promise.race([invoker.idle(), stopped]),
     fire: async (name) => fire(findTrigger(manifest, name), {}, invoker),
+    warmUp: (names) =>
+      manifest.actions.filter(({ name }) => names.includes(name)).forEach((action) => invoker.warmUp(action)),
     killActivations: () => pool.killBusy(),
     stop: () => (stopping ??= stop()),
   };
