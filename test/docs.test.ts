@@ -7,6 +7,7 @@ const read = (file: string) => readFileSync(join(packageRoot, file), 'utf8');
 const pages = readdirSync(join(packageRoot, 'docs'))
   .filter((name) => name.endsWith('.md'))
   .map((name) => `docs/${name}`);
+const manual = ['README.md', 'CHANGELOG.md', 'CONTRIBUTING.md', ...pages];
 
 it('explains every finding code as the source does, and no other', () => {
   const table = read('docs/troubleshooting.md').split('## Finding codes')[1]!;
@@ -27,10 +28,36 @@ it.each(['.env.example', 'docs/settings.md'])('%s has every setting of the manif
 
 it('lists every page in the README, and links to nothing that is missing', () => {
   expect(pages.filter((page) => !read('README.md').includes(`(${page})`))).toEqual([]);
-  const broken = ['README.md', 'CHANGELOG.md', 'CONTRIBUTING.md', ...pages].flatMap((page) =>
-    [...read(page).matchAll(/\]\((?!https?:)([^)#]+)/g)]
-      .filter(([, target]) => !existsSync(join(packageRoot, dirname(page), target!)))
-      .map(([, target]) => `${page}: ${target}`),
+  const broken = manual.flatMap((page) =>
+    [...read(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)]
+      .filter(([, file, anchor]) => !leadsSomewhere(file ? join(dirname(page), file) : page, anchor))
+      .map(([link]) => `${page}: ${link}`),
   );
   expect(broken).toEqual([]);
 });
+
+it('has a row for every status', () => {
+  const statuses = read('lib/engine/run/state.ts').match(/(?<=status: (?:'[\w-]+' \| )*')[\w-]+/g)!;
+  expect(statuses).toContain('rolling-back');
+  expect(statuses.filter((status) => !read('docs/statuses.md').includes(`\n| \`${status}\``))).toEqual([]);
+});
+
+it('calls the installed program through npx in every example', () => {
+  expect(manual.filter((page) => /^ *aem-identity /m.test(read(page)))).toEqual([]);
+});
+
+function leadsSomewhere(file: string, anchor?: string) {
+  if (!existsSync(join(packageRoot, file))) return false;
+  const slug = (heading: string) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-');
+  return (
+    !anchor ||
+    read(file)
+      .match(/(?<=^#+ ).*/gm)!
+      .map(slug)
+      .includes(anchor)
+  );
+}

@@ -13,13 +13,16 @@ import {
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { unzipSync } from 'fflate';
 import { packageRoot } from '../../local/paths';
 import { access, PORTAL } from './judge';
 import { exec, installAio, installRuntimeNode, RUNTIME_NODE_VERSION, succeed } from './programs';
 import { IDP, useRig } from './rig';
+import { inventIdp } from '../../local/demo-idp';
+import { ARCHETYPE } from '../lib/workstation/setup/archetype';
+import { blocksOf, runbookCommands } from './runbook';
 
 jest.setTimeout(600_000);
 
@@ -35,7 +38,9 @@ const ACTIONS = [
   'validate',
   'webhook',
 ];
-const folder = mkdtempSync(join(tmpdir(), 'aem-identity-install-'));
+const parent = mkdtempSync(join(tmpdir(), 'aem-identity-install-'));
+const folder = join(parent, 'migration');
+const [installCommand, ...laterCommands] = runbookCommands();
 const installed = join(folder, 'node_modules/aem-identity');
 const bin = join(installed, 'bin/run.js');
 const rig = useRig();
@@ -52,17 +57,21 @@ function aio(args: string[], { cwd = folder, env = {} } = {}) {
   });
 }
 
+/** Runs a command line as a user types it. */
+function type(command: string, env: Record<string, string> = {}) {
+  const quietNpm = { npm_config_prefer_offline: 'true', npm_config_audit: 'false', npm_config_yes: 'false' };
+  return succeed('sh', ['-c', command], { cwd: folder, env: { ...process.env, ...quietNpm, ...env } });
+}
+
 beforeAll(async () => {
   const installTarball = async () => {
-    const [{ filename }] = JSON.parse(
-      await succeed('npm', ['pack', '--json', '--ignore-scripts', '--pack-destination', folder], { cwd: packageRoot }),
-    );
-    writeFileSync(join(folder, 'package.json'), '{}');
-    await succeed('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', `./${filename}`], { cwd: folder });
+    mkdirSync(folder);
+    await succeed('npm', ['pack', '--ignore-scripts', '--pack-destination', folder], { cwd: packageRoot });
+    await type(installCommand!);
   };
   [aioBin] = await Promise.all([installAio(), installTarball()]);
 });
-afterAll(() => rmSync(folder, { recursive: true, force: true }));
+afterAll(() => rmSync(parent, { recursive: true, force: true }));
 
 describe('the tarball, installed in an empty folder,', () => {
   it('runs the demo', async () => {
@@ -74,14 +83,40 @@ describe('the tarball, installed in an empty folder,', () => {
     expect(readFileSync(join(folder, 'aem-identity-demo.html'), 'utf8')).toContain(demo.runId);
   });
 
-  it('writes the AEM packages and plans with nothing but Node on the PATH', async () => {
+  it("runs the runbook's commands in order, as they are written", async () => {
+    await rig.sandbox.load(PORTAL);
+    await rig.sandbox.generate({ users: 60, groups: 2 });
+    const before = await rig.sandbox.dump();
+    for (const [file, text] of Object.entries(ARCHETYPE)) {
+      mkdirSync(dirname(join(parent, 'my-site', file)), { recursive: true });
+      writeFileSync(join(parent, 'my-site', file), text);
+    }
+    writeFileSync(join(folder, 'credentials.json'), JSON.stringify(rig.sandbox.info.credentials.oauth));
+    cpSync((await inventIdp(rig.sandbox)).file, join(folder, 'members.csv'));
+
+    // The shell's AEM_URL wins over the one in .env, so the sandbox stands in for the customer's AEM.
+    const env = { AEM_URL: rig.sandbox.info.aemUrl, AEM_IDENTITY_HOME: rig.home, AEM_IDENTITY_RUNTIME: 'embedded' };
+    const done = new Map<string, string>();
+    for (const command of laterCommands) done.set(command, await type(command, env));
+    rmSync(join(folder, '.env'));
+
+    expect(done.get('npx aem-identity validate')).toContain('completed, verified');
+    expect(done.get('npx aem-identity handover latest --idp-export members.csv')).toMatch(
+      /[1-9]\d* +users handed over/,
+    );
+    expect(await rig.operator.runs()).toMatchObject([{ status: 'completed', counts: { usersConverted: 50 } }]);
+    expect(access(await rig.sandbox.dump())).toEqual(access(before));
+  });
+
+  it('writes the AEM packages and plans as the README shows, with nothing but Node on the PATH', async () => {
     await rig.sandbox.load(PORTAL);
     const options = { cwd: folder, env: { PATH: '', ...rig.env } };
     const setup = JSON.parse(await succeed(process.execPath, [bin, 'setup', '--idp', IDP, '--json'], options));
     expect(JSON.stringify(setup.files)).toMatch(/aem-identity-migration[\w.-]*\.zip/);
-    expect(JSON.parse(await succeed(process.execPath, [bin, 'plan', '--idp', IDP, '--json'], options)).status).toBe(
-      'planned',
-    );
+    const printed = (await succeed(process.execPath, [bin, 'plan', '--idp', IDP], options))
+      .replace(/run-[0-9a-f]{10}/g, 'run-4f9c2a71d0')
+      .replace(rig.sandbox.info.aemUrl, 'https://publish-p1-e2.adobeaemcloud.com');
+    expect(printed.split('\n')).toEqual(expect.arrayContaining(blocksOf('README.md', 'text')[0]!.split('\n')));
   });
 });
 
