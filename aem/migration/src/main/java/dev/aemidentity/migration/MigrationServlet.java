@@ -134,7 +134,8 @@ public final class MigrationServlet extends SlingAllMethodsServlet {
     @Override
     protected void service(SlingHttpServletRequest request, SlingHttpServletResponse response) throws IOException {
         if (isReplaced) {
-            // Sling's cache of servlets outlives a change of configuration by a moment, and so would the old allow-list.
+            // Sling's cache of servlets outlives a change of configuration by a moment, and so would the old
+            // allow-list.
             response.sendError(SlingHttpServletResponse.SC_SERVICE_UNAVAILABLE);
             return;
         }

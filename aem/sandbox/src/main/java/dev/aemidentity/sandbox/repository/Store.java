@@ -80,7 +80,9 @@ public final class Store {
         JackrabbitSession session = new Logins(oak).asSystem();
         try {
             for (var account : List.of(settings.allowed(), settings.other())) {
-                session.getUserManager().getAuthorizable(account.email(), User.class).changePassword(account.password());
+                session.getUserManager()
+                        .getAuthorizable(account.email(), User.class)
+                        .changePassword(account.password());
             }
             session.save();
         } finally {
