@@ -64,7 +64,8 @@ public interface ExternalIdentities {
 
     /**
      * The sorted IDs of the group's direct members, stored or dynamic, including nested groups but not the twin. The
-     * answer is the same before, during and after the migration.
+     * answer is the same before, during and after the migration. For a nested twin or a linked IdP group, the answer is
+     * empty, because their users count as members of the local group.
      *
      * @since 1.1
      */

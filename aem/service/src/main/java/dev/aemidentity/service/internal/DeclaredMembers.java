@@ -46,6 +46,10 @@ final class DeclaredMembers {
     /** The IDs of the users and groups that are direct members of the group. */
     SortedSet<String> of(Identity group) throws RepositoryException {
         SortedSet<String> ids = new TreeSet<>();
+        if (!groupsBehind(group).contains(group)) {
+            // The members of a nested twin or of a linked group count as members of the local group only.
+            return ids;
+        }
         Set<String> names = new LinkedHashSet<>(Set.of(group.principal()));
         for (Node memberNode : directory.memberNodesOf(group)) {
             for (Identity member : directory.membersOn(memberNode)) {

@@ -58,6 +58,29 @@ class DeclaredMembersTest extends OnOak {
     }
 
     @Test
+    void countsTheUsersOfATwinForTheLocalGroupOnly() throws Exception {
+        run.createTwins("gold");
+        run.convert("ann");
+
+        assertMembership(true, "ann", "gold");
+        assertMembership(false, "ann", "gold;saml-idp");
+    }
+
+    @Test
+    void countsTheUsersOfAnIdpGroupForThatGroupUntilItIsLinked() throws Exception {
+        people.externalGroup("4711", IDP);
+        people.join("gold", "4711;saml-idp");
+        people.externalUser("dee", IDP, "4711;saml-idp");
+        assertMembership(true, "dee", "4711;saml-idp");
+        assertMembership(false, "dee", "gold");
+
+        people.edit("4711;saml-idp", node -> node.setProperty("aemIdentityLinkedTo", new String[] {"gold"}));
+
+        assertMembership(false, "dee", "4711;saml-idp");
+        assertMembership(true, "dee", "gold");
+    }
+
+    @Test
     void doesNotCountANameThatGivesNoAccess() throws Exception {
         identities.createGroup("silver", "unmapped");
         people.externalUser("dee", "unmapped", "silver;unmapped");
@@ -91,6 +114,12 @@ class DeclaredMembersTest extends OnOak {
         assertThrows(ConstraintViolationException.class, () -> identities.getDeclaredMembers("everyone", IDP));
         assertThrows(ConstraintViolationException.class, () -> identities.getDeclaredMembers("ann", IDP));
         assertThrows(ConstraintViolationException.class, () -> identities.declaredMemberOf("nobody", IDP));
+    }
+
+    private void assertMembership(boolean expected, String user, String group) throws Exception {
+        assertEquals(expected, identities.getDeclaredMembers(group, IDP).contains(user), "getDeclaredMembers");
+        assertEquals(expected, identities.declaredMemberOf(user, IDP).contains(group), "declaredMemberOf");
+        assertEquals(expected, identities.isDeclaredMember(user, group, IDP), "isDeclaredMember");
     }
 
     private void assertOriginalMembers() throws Exception {
