@@ -1,6 +1,6 @@
 <?xml version="1.0"?>
 <!DOCTYPE module PUBLIC "-//Checkstyle//DTD Checkstyle Configuration 1.3//EN" "https://checkstyle.org/dtds/configuration_1_3.dtd">
-<!-- Mistakes only. Layout belongs to Spotless. -->
+<!-- These rules find mistakes only. Spotless checks the layout. -->
 <module name="Checker">
   <module name="TreeWalker">
     <module name="AvoidStarImport" />

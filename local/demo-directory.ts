@@ -1,6 +1,6 @@
 import type { Directory } from './sandbox/sandbox';
 
-/** The identities that make a migration go wrong, to be added to a generated crowd. */
+/** The identities that are hard to migrate correctly. The demo adds them to the generated users. */
 export const AWKWARD: Directory = {
   users: [
     { id: "o'neil+news@example.org" },

@@ -6,13 +6,13 @@ import type { Sandbox } from './sandbox/sandbox';
 /** A login through the IdP takes far longer than one in a dump. */
 const VISITORS = 100;
 
-/** The IdP has never heard of this membership, so the hand-over must leave its user alone. */
+/** The IdP does not know this membership, so the hand-over must leave its user alone. */
 const MISSING = { user: "o'neil+news@example.org", group: '50%;off' };
 
 /** The accounts that stay local, or belong to another IdP. */
 const NOT_AT_THE_IDP = ['admin', 'anonymous', 'site-operator', 'partner'];
 
-/** Writes the export of an IdP that has the sandbox's users and their groups, and says who of them will log in. */
+/** Writes the export of an IdP that has the sandbox's users and their groups, and says which users will log in. */
 export async function inventIdp(sandbox: Sandbox): Promise<{ file: string; visitors: string[] }> {
   const { account, otherAccount, idpName, env } = sandbox.info;
   const { users, groups } = await sandbox.dump({ raw: true });

@@ -6,8 +6,8 @@ import { packageRoot } from './paths';
 import { readManifest } from './runtime/manifest';
 
 /**
- * Writes an App Builder app made of this release's built actions. Each is a folder, which `aio app deploy` zips as it
- * is, so deploying needs no compiler. Returns the files written.
+ * Writes an App Builder app from this release's built actions. Each action is a folder that `aio app deploy` zips
+ * unchanged, so deploying needs no compiler. Returns the files that were written.
  */
 export function exportApp(folder: string, version: string, overwrite: boolean): string[] {
   const shipped = (file: string): string => readFileSync(join(packageRoot, file), 'utf8');

@@ -6,12 +6,12 @@ import { expandHome } from '../lib/platform/expand-home';
 /** The checkout or the installed package, whether this file runs from source or from `build/`. */
 export const packageRoot = findPackageRoot(__dirname);
 
-/** This release's version. As an aio plugin, oclif would give the aio CLI's. */
+/** This release's version. When the product runs as an aio plugin, oclif would give the version of the aio CLI. */
 export function packageVersion(): string {
   return (JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8')) as { version: string }).version;
 }
 
-/** Where local runs and the sandbox live. */
+/** The folder for the records of local runs and for the sandbox. */
 export function homeDirectory(env: NodeJS.ProcessEnv = process.env): string {
   const chosen = env.AEM_IDENTITY_HOME ?? '';
   return chosen === '' ? join(homedir(), '.aem-identity') : resolve(expandHome(chosen));

@@ -16,12 +16,12 @@ async function build() {
   const { buildActions } = require('@adobe/aio-lib-runtime');
   const config = (await load({ ignoreAioConfig: true })).all.application;
 
-  // Zips are moved into place when complete, since a runtime or another build may be at work in dist/.
+  // The zips are moved into place when they are complete, because a runtime or another build may be using dist/.
   fs.mkdirSync('dist', { recursive: true });
   const staging = fs.mkdtempSync(path.resolve('dist', 'staging-'));
   try {
     const zips = await buildActions({ ...config, root: staging, actions: { ...config.actions, dist: staging } });
-    // `aio app build` would otherwise take these zips for the ones it last built.
+    // `aio app build` would otherwise mistake these zips for the ones that it last built.
     fs.rmSync(path.join('dist', 'last-built-actions.json'), { force: true });
     for (const zip of zips) {
       const target = path.join(config.actions.dist, path.relative(staging, zip));

@@ -62,7 +62,10 @@ function installPackages() {
   run('npm', 'ci', '--ignore-scripts', '--include=dev', '--no-audit', '--no-fund', '--loglevel=error');
 }
 
-/** The aio CLI names a plugin's commands after their paths, so each one stands again under the topic aem-identity. */
+/**
+ * The aio CLI names a plugin's commands after their paths, so each command gets a second file under the topic
+ * aem-identity.
+ */
 function writePluginCommands() {
   const commands = path.join('build', 'cli', 'commands');
   for (const file of fs.readdirSync(commands, { recursive: true }).filter((name) => name.endsWith('.js'))) {
@@ -76,7 +79,7 @@ function writePluginCommands() {
 function build() {
   process.chdir(path.join(__dirname, '..'));
   const jars = ['service', 'migration', 'sandbox'].map((module) => `aem/${module}/target/aem-identity-${module}.jar`);
-  // npx runs `prepare` before every command in a checkout, and a built one needs no Java for that.
+  // npx runs `prepare` before every command in a checkout. A checkout that is already built needs no Java for that.
   if (process.env.npm_lifecycle_event !== 'prepare' || !jars.every((jar) => fs.existsSync(jar))) requireTools();
   installPackages();
   whenChanged('aem', { sources: ['aem'], outputs: jars, notice: 'Building the AEM bundles and packages…' }, () =>

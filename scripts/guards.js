@@ -1,6 +1,9 @@
 const STEPS = 'aem/migration/src/main/java/dev/aemidentity/migration/steps';
 
-/** What keeps a verdict true and a repair harmless: the code, what takes it out, and the test that must then fail. */
+/**
+ * The checks that keep a verdict true and a repair harmless. Each has its code, the replacement that disables it, and
+ * the test that must then fail.
+ */
 const GUARDS = [
   {
     name: 'A run at work is not verified',

@@ -14,7 +14,7 @@ function copyCheckout() {
   return copy;
 }
 
-/** Whether a test failed. Code that does not compile is no failed test. */
+/** Whether a test failed. Code that does not compile does not count as a failed test. */
 function isNoticed({ file, test, title = '' }, cwd) {
   const outputOf = (command, ...args) => {
     const { stdout, stderr } = spawn(command, args, { cwd, encoding: 'utf8', maxBuffer: 2 ** 26 });

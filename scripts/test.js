@@ -9,7 +9,7 @@ const SUREFIRE_REPORTS = path.join('aem', 'tests', 'target', 'surefire-reports')
 
 const total = { passed: 0, failed: 0, skipped: 0 };
 
-/** A runner that fails without naming a failed test counts as one. */
+/** If a runner fails without naming a failed test, that counts as one failed test. */
 function add(status, { passed, failed, skipped }) {
   total.passed += passed;
   total.failed += status === 0 ? failed : Math.max(failed, 1);

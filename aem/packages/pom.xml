@@ -28,7 +28,7 @@
       </resource>
     </resources>
     <plugins>
-      <!-- A configuration that was renamed or deleted must not live on in the next package. -->
+      <!-- A configuration that was renamed or deleted must not remain in the next package. -->
       <plugin>
         <artifactId>maven-clean-plugin</artifactId>
         <version>3.4.0</version>

@@ -10,7 +10,7 @@
   <artifactId>aem-identity-sandbox</artifactId>
   <description>Launches Sling and Oak on loopback and stands in for IMS. Never install it on AEM.</description>
 
-  <!-- To compile against. What runs is listed in local/sandbox/bundles.ts. -->
+  <!-- These are only for compiling. local/sandbox/bundles.ts lists the bundles that run. -->
   <dependencies>
     <dependency>
       <groupId>org.osgi</groupId>

@@ -10,7 +10,7 @@ const LONGEST_LINE = 8000;
 export function appendToLog(home: string, line: string): void {
   const file = join(home, 'actions.log');
   try {
-    // Opened for each line, because another runtime may have rotated it.
+    // The file is opened for each line, because another runtime may have rotated it.
     appendFileSync(file, `${new Date().toISOString()} ${printable(line.slice(0, LONGEST_LINE))}\n`, { mode: 0o600 });
     if (statSync(file).size > ROTATE_AT_BYTES) renameSync(file, `${file}.1`);
   } catch {

@@ -4,7 +4,7 @@ import type { Action } from './manifest';
 const KEEP_WARM_MS = 600_000;
 const HANDOVER_MS = 50;
 
-/** Lends out containers, warm ones if it can. */
+/** Provides the containers in which actions run. It reuses a warm container if there is one. */
 export class ContainerPool {
   private readonly all = new Set<Container>();
   private readonly busy = new Map<Container, Action>();
@@ -15,7 +15,7 @@ export class ContainerPool {
 
   constructor(private readonly nodePath?: string) {}
 
-  /** Starts Node ahead of need, for whichever action next has no container. */
+  /** Starts a Node process in advance, for the next action that has no container. */
   prepareSpare(memoryMegabytes: number): void {
     if (!this.isClosed && !this.spare?.isAlive) this.spare = this.create(memoryMegabytes);
   }
@@ -28,9 +28,10 @@ export class ContainerPool {
     this.takeBack(container, action);
   }
 
-  /** Lends a container for as long as `work` takes. Undefined if the pool has closed. */
+  /** Reserves a container while `work` runs. Returns undefined if the pool has closed. */
   async lend<T>(action: Action, work: (container: Container) => Promise<T>): Promise<T | undefined> {
-    // A batch queues the next just before it returns: waiting for its container beats starting a second one.
+    // A batch queues the next one just before it returns. Waiting for its container is faster than starting a second
+    // one.
     if (!this.findWarm(action) && [...this.busy.values()].includes(action)) await this.awaitHandover(action);
     if (this.isClosed) return undefined;
 

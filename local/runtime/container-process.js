@@ -17,7 +17,7 @@ function serve(runtimePid, limitMegabytes) {
   process.on('SIGINT', () => {});
   process.on('disconnect', die);
   process.on('uncaughtException', (error) => {
-    // Node would also print the error's properties, and those of Adobe's clients hold values and keys.
+    // Print only the stack. Node would also print the error's properties, in which Adobe's clients put values and keys.
     fs.writeSync(2, `${error?.stack ?? error}\n`);
     process.exit(1);
   });
@@ -73,7 +73,7 @@ function load(file) {
         fs.writeFileSync(unfinished, script.createCachedData(), { mode: 0o600, flush: true });
         fs.renameSync(unfinished, compiledFile);
       } catch {
-        // The next start is slower, nothing more.
+        // Without the compiled form, the next start is only slower.
       }
     },
   };
@@ -82,7 +82,7 @@ function load(file) {
 /** Runs on a thread of its own, so that it also stops an action that never yields. */
 function watch({ runtimePid, limitMegabytes, peak, busy }) {
   for (;;) {
-    // A container at rest is looked at seldom. An activation ends that wait.
+    // An idle container is checked less often. An activation ends this wait.
     Atomics.wait(busy, 0, 0, IDLE_INTERVAL_MS);
     Atomics.wait(busy, 0, 1, WATCH_INTERVAL_MS);
     if (process.ppid !== runtimePid) die();

@@ -42,7 +42,7 @@ export class Container {
     this.ended = new Promise((resolve) => this.start(resolve));
   }
 
-  /** Never rejects: a crash is an outcome. */
+  /** Never rejects. A crash is returned as an outcome. */
   run(job: Job): Promise<Outcome> {
     return new Promise((resolve) => {
       const timer = setTimeout(
@@ -76,7 +76,8 @@ export class Container {
   private start(onEnd: () => void): void {
     this.child = fork(PROCESS_SCRIPT, [String(process.pid), String(this.memoryMegabytes)], {
       execPath: this.nodePath,
-      // Left to itself V8 sizes its heap for the machine, and collects too late. Half is left for Node and buffers.
+      // By default, V8 sizes its heap for the whole machine and collects garbage too late. Half of the memory is left
+      // for Node and its buffers.
       execArgv: [`--max-old-space-size=${Math.floor(this.memoryMegabytes / 2)}`, '--max-semi-space-size=8'],
       env: { ...Object.fromEntries(NEEDED_BY_NODE.map((name) => [name, process.env[name]])), ...proxyVariables() },
       stdio: ['ignore', 'pipe', 'pipe', 'ipc'],

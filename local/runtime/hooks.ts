@@ -6,12 +6,12 @@ export interface StateCall {
   key: string;
 }
 
-/** Where fault tests make the runtime misbehave in the ways Adobe's may. */
+/** Hooks with which tests make the runtime misbehave in the ways that Adobe's service may. */
 export interface RuntimeHooks {
   /** How often a non-blocking invocation runs: 0 drops it, 2 repeats it, and a slow promise delays it. */
   deliveries?(action: string, params: Params): number | Promise<number>;
-  /** Runs before State is touched. A status is answered in its place, and the call has no effect. */
+  /** Runs before a call to State. If it returns a status, the caller gets that status, and the call has no effect. */
   beforeState?(call: StateCall): Promise<{ status: number } | undefined>;
-  /** Runs after the call has had its effect, before the caller hears of it. */
+  /** Runs after the call has had its effect, and before the caller gets the answer. */
   afterState?(call: StateCall): Promise<void>;
 }

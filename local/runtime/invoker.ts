@@ -36,7 +36,9 @@ export class Invoker {
     private readonly onActivation?: (activation: Activation) => void,
   ) {}
 
-  /** A blocking invocation. If the wait ends first there is no record yet, and the action runs on. */
+  /**
+   * A blocking invocation. If the wait ends before the action does, there is no record yet, and the action continues.
+   */
   async call(
     action: Action,
     params: Params,
@@ -103,7 +105,7 @@ export class Invoker {
     const { status, result } = outcome ?? broken('The runtime stopped.');
 
     const end = Date.now();
-    // An action's own error may quote its parameters; the runtime's never does.
+    // An action's own error may quote its parameters, so only the runtime's errors are logged.
     const cause = status === 'action developer error' ? ` ${String(result.error)}` : '';
     if (outcome)
       appendToLog(this.home, `${activationId} ${action.name} ended after ${end - start} ms: ${status}.${cause}`);

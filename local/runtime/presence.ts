@@ -21,7 +21,7 @@ interface Presence {
   standing?: RuntimeAddress;
 }
 
-/** Records in the home that this runtime is up. Returns the function that withdraws the record. */
+/** Records in the home folder that this runtime is up. Returns the function that removes the record. */
 export function announce(home: string, address: RuntimeAddress, isStanding: boolean): () => void {
   const { pid } = process;
   const { apihost } = address;
@@ -31,7 +31,7 @@ export function announce(home: string, address: RuntimeAddress, isStanding: bool
   return () => rmSync(file, { force: true });
 }
 
-/** False means that no chain can be alive in this home, except in `own`. */
+/** False means that no run can be at work in this home folder, except in the runtime `own`. */
 export function otherRuntimeIsUp(home: string, own?: Pick<RuntimeAddress, 'apihost'>): boolean {
   return findLive(home).some(({ apihost }) => apihost !== own?.apihost);
 }
@@ -58,7 +58,10 @@ function readPresence(file: string): Presence | undefined {
   return presence && Number.isInteger(presence.pid) && typeof presence.birth === 'string' ? presence : undefined;
 }
 
-/** Tells a process from a later one with the same ID. Undefined once it has ended, even if it lingers as a zombie. */
+/**
+ * Distinguishes a process from a later one with the same ID. Undefined once the process has ended, even if it is a
+ * zombie.
+ */
 function birthOf(pid: number): string | undefined {
   if (!exists(pid)) return undefined;
   if (process.platform === 'win32') return '';
@@ -77,7 +80,7 @@ function exists(pid: number): boolean {
 function askProc(pid: number): (string | undefined)[] {
   try {
     const stat = readFileSync(`/proc/${pid}/stat`, 'utf8');
-    // The command's name comes first, in parentheses, and may hold spaces.
+    // The command's name comes first, in parentheses, and may contain spaces.
     const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
     const [state, ticksSinceBoot] = [fields[0], fields[19]];
     return [state, ticksSinceBoot];

@@ -11,7 +11,10 @@ export function privateDirectory(...segments: string[]): string {
   return directory;
 }
 
-/** Replaces a file in one step: other processes see the old content or the new. With `durable`, so does a reboot. */
+/**
+ * Replaces a file in one step, so that other processes see the old content or the new. With `durable`, this is also
+ * true after a reboot.
+ */
 export function replaceFile(file: string, content: string | Uint8Array, { durable = false } = {}): void {
   const unfinished = `${file}.${randomUUID()}${UNFINISHED}`;
   try {
@@ -41,7 +44,7 @@ export function flushDirectory(directory: string): void {
   }
 }
 
-/** Undefined if the file is not there, as any file in a shared home may be from one moment to the next. */
+/** Returns undefined if the file is missing. In a shared home folder, another runtime may delete a file at any time. */
 export function unlessMissing<T>(access: () => T): T | undefined {
   try {
     return access();

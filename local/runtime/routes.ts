@@ -16,7 +16,7 @@ export interface Services {
 
 const ROUTE = /^\/(api\/v1\/web|api\/v1\/namespaces|containers)\/([^/]+)(.*)$/;
 
-/** Hands a call to the API it is for. Only web actions are served without the key. */
+/** Passes a call to the API that serves it. Only web actions are served without the key. */
 export function route(call: Call, { address, manifest, invoker, state }: Services): Promise<Answer> {
   const [, api, namespace, path = ''] = ROUTE.exec(call.path) ?? [];
   if (api === 'api/v1/web' && namespace === address.namespace) return answerWebAction(call, path, manifest, invoker);

@@ -19,29 +19,29 @@ import { Bandwidth, Capacity } from './state-quota';
 import type { Activation } from './activation';
 
 export interface RuntimeOptions {
-  /** Holds State, the log and the cache. Several runtimes may share it. */
+  /** The folder for State, the log and the cache. Several runtimes may share it. */
   home: string;
   /** The source of the manifest's `$VARIABLES`. */
   env: NodeJS.ProcessEnv;
   /** Makes this a permanent runtime, which fires alarms and publishes its address and key in the home. */
   alarms?: boolean;
-  /** 10 by default, as in a production workspace. */
+  /** State's bandwidth. The default is 10, as in a production workspace. */
   stateMegabytesPerMinute?: number;
-  /** 1 GB by default, as in a production workspace. */
+  /** State's size. The default is 1 GB, as in a production workspace. */
   stateCapacityBytes?: number;
-  /** A free one by default. */
+  /** The default is a free port. */
   port?: number;
   /** Where `manifest.yml` and `dist/` are; this package by default. */
   appRoot?: string;
   /** The Node program that runs the actions; the one of this process by default. */
   nodePath?: string;
-  /** Is told of each activation that has ended. */
+  /** Is called with each activation that has ended. */
   onActivation?: (activation: Activation) => void;
   hooks?: RuntimeHooks;
 }
 
 export interface Runtime extends RuntimeAddress {
-  /** Bytes of State values up and down, the largest RSS of any action, and the activations started. */
+  /** The bytes read from and written to State, the largest RSS of any action, and the number of activations started. */
   stats(): { stateBytes: number; peakActionMegabytes: number; activations: number };
   /** Resolves when nothing is running or queued. */
   idle(): Promise<void>;

@@ -59,7 +59,7 @@ export async function serve(port: number, answer: (call: Call) => Promise<Answer
       .then(reply)
       .catch((error: unknown) => reply(describeError(error)));
   });
-  // Clients close idle connections themselves; if the server did, it could cut one that is just being reused.
+  // Clients close idle connections themselves. If the server did so, it could close one that a client is just reusing.
   server.keepAliveTimeout = 0;
   await once(server.listen(port, '127.0.0.1'), 'listening').catch((cause: unknown) => {
     const { code = 'unknown cause' } = cause as NodeJS.ErrnoException;
@@ -82,7 +82,8 @@ export async function serve(port: number, answer: (call: Call) => Promise<Answer
 async function readCall(request: IncomingMessage): Promise<Call> {
   const chunks: Buffer[] = [];
   let bytes = 0;
-  // Too large a body is read to its end, or the caller would see a broken connection instead of the refusal.
+  // A body that is too large is still read to its end. Otherwise the caller would see a broken connection and not the
+  // refusal.
   for await (const chunk of request as AsyncIterable<Buffer>) {
     bytes += chunk.length;
     if (bytes <= MEGABYTE) chunks.push(chunk);

@@ -29,7 +29,7 @@ export class StateFiles {
     const content = unlessMissing(() => readFileSync(file));
     if (!content) return undefined;
     const entry = parseHeader(content, content.length);
-    // Answering "no such key" would pass a damaged journal off as an empty one.
+    // Answering "no such key" would make a run's damaged records look like empty ones.
     if (entry?.key !== key) throw new Error(`${file} is damaged; restore it from a backup`);
     return isLive(entry)
       ? { value: content.subarray(content.length - entry.valueBytes), expiresAt: entry.expiresAt }
@@ -62,7 +62,7 @@ export class StateFiles {
     return entries.sort((a, b) => (a.key < b.key ? -1 : 1));
   }
 
-  /** At most once a day, removes expired values and what a crash left half written. Nobody else may be writing. */
+  /** Removes expired values and half-written files, at most once a day. Call it only while no other runtime is up. */
   sweep(): void {
     const marker = join(this.directory, 'last-sweep');
     if ((unlessMissing(() => statSync(marker).mtimeMs) ?? 0) > Date.now() - SWEEP_EVERY_MS) return;

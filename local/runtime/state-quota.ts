@@ -4,7 +4,7 @@ import type { StateFiles } from './state-files';
 const MINUTE_MS = 60_000;
 const MAX_KEYS = 200_000;
 
-/** Meters values, up and down together, over the last minute. */
+/** Counts the bytes of values that were read and written in the last minute. */
 export class Bandwidth {
   totalBytes = 0;
   private recentBytes = 0;
@@ -47,7 +47,7 @@ export class Capacity {
       const others = this.files.list((other) => other !== key);
       this.keys = others.length;
       this.bytes = others.reduce((sum, entry) => sum + entry.key.length + entry.valueBytes, 0);
-      // After a refusal the count lacks the value that stays, so it is not kept.
+      // After a refusal, the count lacks the old value that stays in State, so the files must be counted again.
       this.countedAt = this.fits(bytes) ? performance.now() : -Infinity;
       if (!this.fits(bytes)) throw new Refusal(403, 'State is full.');
     }

@@ -15,7 +15,7 @@ export function unpack(action: Action, home: string): string {
   if (existsSync(file)) return file;
 
   const bundle = unzipSync(zip)['index.js'];
-  if (!bundle) throw new Error(`${action.zip} holds no index.js`);
+  if (!bundle) throw new Error(`${action.zip} contains no index.js`);
   removeOldBuilds(directory);
   replaceFile(file, bundle, { durable: true });
   return file;

@@ -9,7 +9,7 @@ const PRINCIPAL_BASED = `${OAK}.spi.security.authorization.principalbased.impl`;
 /** OSGi configurations by PID. */
 export type ConfigurationValues = Record<string, Record<string, unknown>>;
 
-/** The configurations that the sandbox takes from AEM. A test fails for any other that could bear on a migration. */
+/** The configurations that the sandbox takes from AEM. A test fails for any other that could affect a migration. */
 export const TAKEN_FROM_AEM = [
   `${OAK}.security.internal.SecurityProviderRegistration`,
   `${OAK}.security.user.UserConfigurationImpl`,

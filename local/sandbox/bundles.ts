@@ -5,7 +5,7 @@ export const FRAMEWORK = 'org.apache.felix:org.apache.felix.framework:7.0.5';
 /** JAAS loads this bundle's proxy login module through the class path, so it goes there too. */
 export const JAAS = 'org.apache.felix:org.apache.felix.jaas:1.0.2';
 
-/** What the sandbox's own bundle needs in order to configure the rest before it starts. */
+/** The bundles that the sandbox's own bundle needs to configure the other bundles before they start. */
 export const FOUNDATION = [
   'org.apache.commons:commons-lang3:3.20.0',
   'org.apache.felix:org.apache.felix.configadmin:1.9.26',
@@ -85,7 +85,7 @@ export const PLATFORM = [
   'org.apache.jackrabbit:oak-jcr:1.82.0',
 ];
 
-/** FileVault, which joins several pods. A single pod does not install it. */
+/** FileVault, with which several pods exchange users and groups. A single pod does not install it. */
 export const FILE_VAULT = [
   'org.apache.jackrabbit:jackrabbit-spi:2.20.8',
   'org.apache.jackrabbit:jackrabbit-spi-commons:2.20.8',

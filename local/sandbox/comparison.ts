@@ -8,7 +8,10 @@ const BATCH_SIZE = 500;
 export interface ComparisonOptions {
   /** Where to send the timed requests, such as a proxy that delays them. */
   url?: string;
-  /** Hears of a request that AEM refused, and lets the rest go on as a shell loop would. Without it, that is a failure. */
+  /**
+   * Is called for each request that AEM refuses, and the other requests continue as in a shell loop. Without it, a
+   * refusal is a failure.
+   */
   onRefusal?: (problem: string) => void;
 }
 
@@ -49,7 +52,7 @@ export async function runFloor(sandbox: Sandbox, options: ComparisonOptions = {}
   return timeCalls(sandbox, calls, options);
 }
 
-/** The local users and groups, less the built-in ones, in the order of the repository. */
+/** The local users and groups, without the built-in ones, in the order of the repository. */
 async function findCandidates(sandbox: Sandbox): Promise<{ users: DumpedUser[]; groups: DumpedGroup[] }> {
   const builtIn = new Set(['admin', 'anonymous', 'everyone', 'administrators', sandbox.info.account]);
   const isLocal = ({ id, externalId }: DumpedUser | DumpedGroup) => externalId === undefined && !builtIn.has(id);

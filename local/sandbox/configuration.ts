@@ -28,13 +28,19 @@ export interface ConfigurationOptions {
   autoMembership?: string[];
   /** Whether an identity provider logs users in through the IdP's login module, as OIDC's and LDAP's do. */
   provider?: boolean;
-  /** Their `*.cfg.json` files replace the sandbox's sync handler, IdP mapping, allow-list and aem/config/merge. */
+  /**
+   * The `*.cfg.json` files in these folders replace the sandbox's sync handler, IdP mapping, allow-list and
+   * aem/config/merge.
+   */
   configDirectories?: string[];
   /** Applied last, by PID. Each replaces the whole configuration; `null` removes it. */
   configurations?: Record<string, object | null>;
 }
 
-/** What is left out stays as it is. A handler that comes back is the sandbox's own. */
+/**
+ * An option that is left out stays as it is. If a removed handler is turned on again, it has the sandbox's own
+ * configuration.
+ */
 export interface SyncHandlerOptions {
   present?: boolean;
   dynamicGroups?: boolean;
@@ -108,7 +114,7 @@ export class Configurations {
     }
   }
 
-  /** Makes the folder hold exactly these configurations. */
+  /** Writes exactly these configurations to the folder, and removes any others. */
   write(folder: string): void {
     rmSync(folder, { recursive: true, force: true });
     mkdirSync(folder);
@@ -141,7 +147,7 @@ export class Configurations {
 
 function findFiles(folder: string): string[] {
   if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
-    throw new Failure('usage', 'no-such-folder', `${folder} is not a folder; name one that holds ${SUFFIX} files.`);
+    throw new Failure('usage', 'no-such-folder', `${folder} is not a folder; name one that contains ${SUFFIX} files.`);
   }
   return readdirSync(folder, { recursive: true, encoding: 'utf8' })
     .filter((name) => name.endsWith(SUFFIX))

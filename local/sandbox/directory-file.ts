@@ -9,7 +9,7 @@ import { parseLenientJson } from '../../lib/workstation/lists/lenient-json';
 import { MEGABYTE } from '../../lib/workstation/lists/list';
 import type { Directory } from './directory';
 
-/** For a pipe. Node cannot hold a much longer text. */
+/** The limit for input from a pipe. A string in Node cannot be much longer. */
 const MAX_BYTES = 500 * MEGABYTE;
 const REMEDY = 'correct the directory (docs/sandbox.md lists its fields)';
 const NODE_NAMES = String.raw`(/(?!\.\.?(/|$))(?!\s)[^/:[\]|*{}\p{Cc}]+(?<!\s))`;

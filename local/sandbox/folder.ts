@@ -6,21 +6,23 @@ import type { Part } from './configuration';
 import type { SyncMode } from './pods/packages';
 
 export interface SandboxState {
-  /** Unique, and on the JVM's command line: a process ID alone may have passed to someone else. */
+  /** A unique ID that is also on the JVM's command line. A process ID alone may have been reused by another process. */
   id: string;
-  /** The Sling ID, where it is not `id`. */
+  /** The Sling ID, if it differs from `id`. */
   instance?: string;
-  /** The process that is starting the JVM, and then the JVM. */
+  /** The ID of the process that is starting the JVM, and later the ID of the JVM. */
   pid: number;
   launched: boolean;
   detached: boolean;
   without: Part[];
   provider?: boolean;
-  /** Set where there are several. Each pod then has a state of its own, and the sandbox's state is its balancer's. */
+  /**
+   * The number of pods, if there are several. Each pod then has its own state, and this state describes the balancer.
+   */
   pods?: number;
   sync?: SyncMode;
   syncDelayMs?: number;
-  /** Zero until the JVM has picked free ones. */
+  /** Zero until the JVM has picked free ports. */
   aemPort: number;
   controlPort: number;
 }
@@ -28,11 +30,11 @@ export interface SandboxState {
 const STATE = 'sandbox.json';
 const SECRETS = 'secrets.json';
 
-/** `<home>/sandbox`, which holds all of one sandbox and which only its owner can read. */
+/** The folder `<home>/sandbox`, which contains all files of one sandbox. Only its owner can read it. */
 export class SandboxFolder {
   readonly home: string;
   readonly path: string;
-  /** Beside the folder, so that it outlives the sandbox. */
+  /** The log is beside the folder, so that it stays when the sandbox is deleted. */
   readonly logFile: string;
 
   /** The whole sandbox's folder, also for one of several pods. */
@@ -58,7 +60,7 @@ export class SandboxFolder {
     return join(this.path, name);
   }
 
-  /** Creates the folder in one step, so that of two starts at once only one gets it. */
+  /** Creates the folder in one step, so that only one of two concurrent starts succeeds. */
   create(state: SandboxState, secrets: Secrets): boolean {
     mkdirSync(this.home, { recursive: true, mode: 0o700 });
     const draft = mkdtempSync(`${this.path}-`);
@@ -93,7 +95,7 @@ export class SandboxFolder {
     return JSON.parse(readFileSync(this.file(SECRETS), 'utf8')) as Secrets;
   }
 
-  /** Deletes the folder, unless it is someone else's that happens to have the name. */
+  /** Deletes the folder, unless it only has the same name and is not a sandbox's. */
   remove(): void {
     if (this.isSandbox()) rmSync(this.path, { recursive: true, force: true, maxRetries: 5 });
   }

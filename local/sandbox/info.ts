@@ -20,7 +20,7 @@ export interface SandboxInfo {
   /** Whether an identity provider logs users in through the login module. */
   provider: boolean;
   pods: number;
-  /** How the pods were joined at the start. A single pod has neither. */
+  /** How the pods were synchronized at the start. A single pod has neither this field nor the next. */
   sync?: SyncMode;
   syncDelayMs?: number;
   /** Points the other commands at this sandbox. */

@@ -12,7 +12,7 @@ const JVM_OPTIONS = [
   // The heap starts small and grows only under a large directory.
   '-Xms256m',
   '-XX:+UseParallelGC',
-  // Oak reads all over its caches. Under a large directory, huge pages save a third of that time.
+  // Oak reads its caches in random order. With a large directory, huge pages save a third of that time.
   ...(process.platform === 'linux' ? ['-XX:+UseTransparentHugePages'] : []),
   '-XX:+ExitOnOutOfMemoryError',
   '-XX:-UsePerfData',
@@ -41,7 +41,7 @@ export async function findToolchain(onProgress?: (line: string) => void): Promis
 
 /** Starts the JVM and records its process ID. It is not ready yet. */
 export async function launchJvm(folder: SandboxFolder, state: SandboxState, tools: Toolchain): Promise<SandboxState> {
-  // Copies, because a build may replace the originals under a running sandbox.
+  // The JVM gets copies of the jars, because a build may replace the originals while a sandbox is running.
   const copy = (jar: string) => {
     copyFileSync(jar, folder.file(basename(jar)));
     return basename(jar);
@@ -122,7 +122,9 @@ function exists(pid: number): boolean {
   }
 }
 
-/** In a container without an init process, nobody collects an orphan. It has ended once its last thread has. */
+/**
+ * In a container without an init process, an orphaned process stays a zombie. It has ended once its last thread has.
+ */
 function isZombie(pid: number): boolean {
   try {
     return (

@@ -1,7 +1,10 @@
 import { createHash } from 'node:crypto';
 import type { DumpedUser, Sandbox } from './sandbox';
 
-/** What every user got from a real login, and how memberships were held. It takes a few dozen bytes a user. */
+/**
+ * What every user got from a real login, and in which form the memberships exist. It takes a few dozen bytes for each
+ * user.
+ */
 export interface Logins {
   access: Map<string, string>;
   externalUsers: number;
@@ -9,11 +12,13 @@ export interface Logins {
 }
 
 export interface LoginJudge {
-  /** The default is the sandbox's. */
+  /** The IdP's name. The default is the sandbox's IdP. */
   idp?: string;
   /** The pod to log in on. The default is the first. */
   pod?: number;
-  /** Principals that do not count, beside the twins. `isName` says that the user holds it as a name. */
+  /**
+   * Further principals to ignore, in addition to the twins. `isName` says that the user has the principal as a name.
+   */
   ignores?: (principal: string, isName: boolean) => boolean;
 }
 

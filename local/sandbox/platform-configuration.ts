@@ -32,7 +32,10 @@ export const PLATFORM_CONFIGURATION: Record<string, object> = {
   [`${LOG}.factory.config~ours`]: logToOutput('info', 'dev.aemidentity'),
 };
 
-/** What each of several pods needs as well. FileVault parks nodes outside `/home`, so the importer may write anywhere. */
+/**
+ * The additional configuration for several pods. FileVault temporarily moves nodes outside `/home`, so the importer may
+ * write anywhere.
+ */
 export const POD_CONFIGURATION: Record<string, object> = {
   'dev.aemidentity.sandbox.sync.Commits': {},
   'org.apache.sling.jcr.repoinit.RepositoryInitializer~sandbox-sync': {

@@ -60,7 +60,7 @@ export class PodProcess {
     await this.control.call('drop-ledger');
   }
 
-  /** Gives the other pods this one's repository, all but `/var`. */
+  /** Copies this pod's repository, except `/var`, to the other pods. */
   async copyTo(others: PodProcess[]): Promise<void> {
     if (others.length === 0) return;
     const file = join(this.folder.sharedPath, 'copy.json');

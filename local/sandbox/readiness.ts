@@ -44,7 +44,7 @@ export async function awaitReady(folder: SandboxFolder, state: SandboxState): Pr
   }
 }
 
-/** Any JSON will do, a refusal too: until a servlet is there, Jetty and Sling answer in HTML. */
+/** Any JSON answer counts, also a refusal. Until a servlet is registered, Jetty and Sling answer in HTML. */
 async function answers(port: number, routes: string[], token: string): Promise<boolean> {
   const headers = { authorization: `Bearer ${token}`, 'content-type': 'application/json' };
   try {

@@ -10,7 +10,7 @@ export interface GenerateOptions {
   groups: number;
   /** How many of the groups each user is in; three by default. */
   groupsPerUser?: number;
-  /** Nests the groups in chains of this length. */
+  /** How many levels deep the groups are nested. The default is 1, which nests none. */
   nesting?: number;
   /** Puts all users into one folder, in place of AEM's folders by first letter. */
   oneFolder?: boolean;
@@ -67,7 +67,7 @@ export class Repository {
     await this.control.call('write-copy', { file: resolve(file) });
   }
 
-  /** Replaces the repository, all but the ledger, with one that `saveCopy` has written. The copy is stored compactly. */
+  /** Replaces the repository, except the ledger, with one that `saveCopy` has written. The copy is stored compactly. */
   async loadCopy(file: string): Promise<void> {
     await this.control.call('adopt-copy', { file: resolve(file) });
   }
@@ -105,7 +105,9 @@ export class Repository {
     return this.control.call<Login>('log-in', { idpName, userId: asserted, groups, escapeGroupIds });
   }
 
-  /** Logs in as the user and reads the path, with the principal cache as a visitor has it. False also for a user who cannot log in. */
+  /**
+   * Logs in as the user and reads the path, with the principal cache in use. False also for a user who cannot log in.
+   */
   async readAs(userId: string, path: string): Promise<boolean> {
     const { readable } = await this.control.call<{ readable: boolean }>('read-as', { userId, path });
     return readable;
@@ -121,7 +123,7 @@ export class Repository {
     await this.control.call('remove', { ids });
   }
 
-  /** Loses the ledger, as a new pod would. */
+  /** Deletes the ledger, as the replacement of a pod does. */
   async dropLedger(): Promise<void> {
     await this.control.call('drop-ledger');
   }

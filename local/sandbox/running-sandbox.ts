@@ -10,14 +10,19 @@ import { findNetwork, type Network } from './pods/network';
 import { Sync } from './pods/sync';
 import { Repository } from './repository';
 
-/** A running Sling and Oak with our bundles, and a token issuer. Of several pods, it reads and writes the first. */
+/**
+ * A running Sling and Oak with our bundles, and a token issuer. With several pods, its methods read and write the first
+ * pod.
+ */
 export class Sandbox extends Repository {
   readonly info: SandboxInfo;
   readonly logFile: string;
   readonly pods: Pod[];
   private readonly processes: PodProcess[];
   private readonly network?: Network;
-  /** A single pod has one with nothing to carry. Several pods have none if another process joins them. */
+  /**
+   * A single pod has a carrier with nothing to carry. Several pods have none here if another process synchronizes them.
+   */
   private readonly ownCarrier?: Carrier;
 
   constructor(
@@ -48,7 +53,10 @@ export class Sandbox extends Repository {
     return pick(this.pods, number);
   }
 
-  /** Loads the first pod and copies its repository to the others, which is quicker than packages. None is left on its way. */
+  /**
+   * Loads the first pod and copies its repository to the others, which is faster than packages. No package stays on its
+   * way.
+   */
   seed(directory: Directory): Promise<void> {
     return this.carrier.startOver(async () => {
       await this.load(directory);
@@ -78,7 +86,7 @@ export class Sandbox extends Repository {
     this.network?.balancer.out.delete(pod);
   }
 
-  /** Ends every token that the issuer has handed out. Those in `info` stay valid. */
+  /** Makes every token that the issuer has handed out invalid. The tokens in `info` stay valid. */
   async expireTokens(): Promise<void> {
     for (const { control } of this.processes) await control.call('expire-tokens');
   }
@@ -104,7 +112,8 @@ export class Sandbox extends Repository {
 
   /** Ends the first pod's JVM without warning, keeping what was committed, and starts it with the same ports and tokens. */
   async restart({ newInstance = false }: { newInstance?: boolean } = {}): Promise<void> {
-    // The commits that wait for their export are only in the JVM's memory. A JVM that has died has none.
+    // The commits that wait for their export are only in the JVM's memory. If the JVM has died, there are none to
+    // collect.
     await this.carrier.collect().catch(() => undefined);
     await this.carrier.interrupt(() => pick(this.processes, 1).restart(newInstance));
   }
@@ -142,7 +151,8 @@ function pick<T>(pods: T[], number: number): T {
 }
 
 function notOurs(): Failure {
-  const message = 'Another process joins the pods of this sandbox; start one in this process, without `detached`.';
+  const message =
+    'Another process synchronizes the pods of this sandbox; start one in this process, without `detached`.';
   return new Failure('usage', 'sandbox-input', message);
 }
 

@@ -22,14 +22,18 @@ export { Sandbox };
 
 export interface SandboxOptions extends ConfigurationOptions, PodOptions {
   home: string;
-  /** Whether it outlives this process. Otherwise it ends with it, however that ends. */
+  /** Whether the sandbox outlives this process. By default it ends when this process ends, for whatever reason. */
   detached?: boolean;
-  /** Fills the first pod, before the others get a copy of it. `reset` goes back to the time before. */
+  /**
+   * Fills the first pod, before the others get a copy of it. `reset` goes back to the state before this function ran.
+   */
   prepare?: (pod: Pod) => Promise<void>;
   onProgress?: (line: string) => void;
 }
 
-/** Starts a sandbox on an empty repository and returns once it is ready. A home holds one at a time. */
+/**
+ * Starts a sandbox on an empty repository, and returns once it is ready. A home folder can have one sandbox at a time.
+ */
 export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
   const { home, detached = false, without = [], provider = false, prepare, onProgress } = options;
   const pods = checkPodOptions(options);
@@ -67,7 +71,9 @@ export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
   }
 }
 
-/** The sandbox that is up in this home, whoever started it. One that is still starting is waited for. */
+/**
+ * The sandbox that is up in this home folder, whoever started it. If it is still starting, this function waits for it.
+ */
 export async function attachSandbox(home: string): Promise<Sandbox> {
   const folder = new SandboxFolder(home);
   const state = folder.readState();

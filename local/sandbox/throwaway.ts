@@ -10,7 +10,8 @@ export async function withThrowawaySandbox<T>(
   work: (sandbox: Sandbox) => Promise<T>,
 ): Promise<T> {
   const home = await mkdtemp(join(tmpdir(), 'aem-identity-sandbox-'));
-  // A rehearsal has real users in it. While a run is followed, Ctrl-C pauses that, and the work ends in its own time.
+  // A rehearsal contains real users, so a signal must not leave its files behind. While the command follows a run,
+  // Ctrl-C pauses the run, and the work then ends normally.
   const leave = (signal: NodeJS.Signals): void => {
     if (process.listenerCount(signal) > 1) return;
     rmSync(home, { recursive: true, force: true, maxRetries: 5 });

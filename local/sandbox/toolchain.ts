@@ -13,7 +13,7 @@ import { FILE_VAULT, FOUNDATION, FRAMEWORK, PLATFORM } from './bundles';
 const run = promisify(execFile);
 const OLDEST_JAVA = 17;
 
-/** The `java` of JAVA_HOME, or else the one on the PATH, once it has proved new enough. */
+/** The `java` of JAVA_HOME, or else the one on the PATH. Fails if its version is too old. */
 export async function findJava(env: NodeJS.ProcessEnv = process.env): Promise<string> {
   const java = env.JAVA_HOME ? join(env.JAVA_HOME, 'bin', 'java') : 'java';
   const version = await run(java, ['-version'], { env }).then(
@@ -51,7 +51,7 @@ export async function resolveLibraries(
 
   onProgress?.('Fetching Sling, Oak and the configuration of AEM with Maven (36 MB, only this once)');
   await mkdir(folder, { recursive: true });
-  // Jars are renamed into place, so that a start beside this one never sees half of one.
+  // Jars are renamed into place, so that a concurrent start never sees a half-written jar.
   const staging = await mkdtemp(`${folder}-`);
   try {
     await copyWithMaven(artifacts, staging, env);

@@ -11,7 +11,7 @@
   <packaging>aem-analyse</packaging>
   <name>aem-identity: Cloud Manager's checks</name>
 
-  <!-- It embeds both of our packages. -->
+  <!-- The consumer package embeds both of our packages. -->
   <dependencies>
     <dependency>
       <groupId>dev.aemidentity</groupId>

@@ -15,7 +15,7 @@ export class Balancer {
   /** The pods that get no requests. */
   readonly out = new Set<Target>();
   private turn = 0;
-  /** It closes an idle connection before a pod does. */
+  /** This agent closes an idle connection before a pod does. */
   private readonly agent = new Agent({ keepAlive: true, timeout: 5000 });
   private readonly server = createServer({ keepAliveTimeout: 60_000 }, (incoming, outgoing) => {
     this.serve(incoming, outgoing).catch(() => {
@@ -54,7 +54,7 @@ export class Balancer {
     outgoing.writeHead(503).end('No pod is available.\n');
   }
 
-  /** In the order to try them. A cookie whose pod is gone leads to one of the others, and always to the same. */
+  /** The pods in the order in which to try them. A cookie whose pod is gone always leads to the same other pod. */
   private candidates(cookie: string | undefined): Target[] {
     const pods = this.pods.filter((pod) => !this.out.has(pod));
     const own = pods.findIndex((pod) => cookieOf(pod) === cookie);

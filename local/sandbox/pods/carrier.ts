@@ -15,7 +15,7 @@ export interface SyncSettings {
   delayMs: number;
 }
 
-/** All that a reset forgets. */
+/** Everything that a reset discards. */
 interface Traffic {
   mode: SyncMode;
   transit: Transit;
@@ -24,7 +24,7 @@ interface Traffic {
   afterImport?: (description: SyncPackage) => unknown;
   counts: { exported: number; packages: number; bytes: number };
   failures: FailedImport[];
-  /** From an export or a hook. `settled` throws the first. */
+  /** The errors of exports and hooks. `settled` throws the first. */
   errors: unknown[];
 }
 
@@ -81,7 +81,7 @@ export class Carrier {
     });
   }
 
-  /** Gives a pod the repository of another one. What it had committed itself is still sent. */
+  /** Gives a pod the repository of another pod. What the replaced pod had committed is still sent. */
   copy(original: PodProcess, pod: PodProcess): Promise<void> {
     return this.interrupt(async () => {
       await this.exportFrom(pod);
@@ -165,7 +165,7 @@ export class Carrier {
     const next = traffic.transit.next();
     if (!next || next.due > Date.now()) return undefined;
     const { description, content, mode } = next.delivery;
-    // From here on, a new rule cannot hold it.
+    // From here on, a new `hold` rule cannot keep this package back.
     next.delivery.released ??= 0;
     traffic.counts.packages++;
     traffic.counts.bytes += description.bytes;

@@ -9,14 +9,17 @@ import type { PodProcess } from '../pod';
 import { Balancer } from './balancer';
 import { Carrier } from './carrier';
 
-/** What stands between the pods. It runs in the process that started them, or in its own for a detached sandbox. */
+/**
+ * The balancer and the synchronization of several pods. They run in the process that started the pods, or in a separate
+ * process if the sandbox is detached.
+ */
 export interface Network {
   pods: PodProcess[];
   balancer: Balancer;
   carrier: Carrier;
 }
 
-/** Those of this process, by the sandbox's folder. */
+/** The networks of this process, by the sandbox's folder. */
 const networks = new Map<string, Network>();
 
 /** Starts the sync and the balancer in this process. Once the state has the balancer's port, the sandbox is ready. */
@@ -40,7 +43,7 @@ export async function launchNetwork(folder: SandboxFolder, state: SandboxState):
   closeSync(log);
   folder.writeState({ ...state, pid: child.pid ?? state.pid, launched: true });
   await once(child, 'spawn');
-  // It waits for the end of its input, so that the two processes never write the state at once.
+  // The child waits for the end of its input, so that the two processes never write the state at once.
   child.stdin?.end();
   child.unref();
 }

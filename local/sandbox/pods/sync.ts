@@ -4,7 +4,7 @@ import type { Carrier } from './carrier';
 import { checkDelay, checkMode } from './options';
 import type { FailedImport, SyncMode, SyncPackage } from './packages';
 
-/** What a test may do to the packages between the pods. */
+/** The ways in which a test can control the packages between the pods. */
 export class Sync {
   constructor(
     private readonly carrier: Carrier,
@@ -21,7 +21,7 @@ export class Sync {
     return [...this.carrier.traffic.failures];
   }
 
-  /** For what is exported from now on. What is committed while it is `off` is never sent. */
+  /** Sets the mode for what is exported from now on. A commit that is made while the mode is `off` is never sent. */
   setMode(mode: SyncMode): void {
     this.carrier.traffic.mode = checkMode(mode);
   }
@@ -42,12 +42,15 @@ export class Sync {
     this.carrier.deliverSoon();
   }
 
-  /** In the order of their export. After `settled`, it has those of every commit. */
+  /** The packages that are kept back, in the order of their export. After `settled`, the list covers every commit. */
   held(): SyncPackage[] {
     return this.carrier.traffic.transit.held();
   }
 
-  /** Delivers the held packages that `pick` returns, in that order, and waits for them. Later ones are still held. */
+  /**
+   * Of the packages that are kept back, delivers those that `pick` returns, in that order, and waits for them. Later
+   * packages are still kept back.
+   */
   async release(pick: (held: SyncPackage[]) => SyncPackage[] = (held) => held): Promise<void> {
     await this.carrier.collect();
     for (const description of pick(this.held())) {
@@ -59,14 +62,14 @@ export class Sync {
     await this.settled();
   }
 
-  /** Ends the holding and a pause of the exports, and waits for everything to arrive. */
+  /** Ends `hold` and `pauseExports`, and waits until everything has arrived. */
   async resume(): Promise<void> {
     this.carrier.traffic.exportsPaused = false;
     this.carrier.traffic.transit.hold();
     await this.settled();
   }
 
-  /** Lets commits pile up unexported. Their packages then hold the state at the end of the pause. */
+  /** Stops exporting commits. Their packages then contain the state at the end of the pause. */
   pauseExports(paused = true): void {
     this.carrier.traffic.exportsPaused = paused;
   }
@@ -76,12 +79,18 @@ export class Sync {
     this.carrier.traffic.replayOwn = replay;
   }
 
-  /** Waits until every commit so far is exported, and imported unless it is held. Throws what the hook has thrown. */
+  /**
+   * Waits until every commit so far is exported, and imported unless `hold` keeps it back. Throws any error of the
+   * hook.
+   */
   settled(): Promise<void> {
     return this.carrier.settled();
   }
 
-  /** No other package is imported until the hook has ended, so it must not wait for one. It replaces an earlier hook. */
+  /**
+   * Sets the hook that runs after each import, and replaces an earlier one. No other package is imported until the hook
+   * has ended, so the hook must not wait for a package.
+   */
   afterEachImport(hook?: (pod: Pod, description: SyncPackage) => unknown): void {
     this.carrier.traffic.afterImport = hook && ((description) => hook(this.pod(description.to), description));
   }

@@ -7,11 +7,13 @@ export interface Delivery {
   mode: SyncMode;
   exportedAt: number;
   held: boolean;
-  /** Its place among those that were released by hand, which go first. */
+  /** The package's position among those that `release` has let go. They are delivered first. */
   released?: number;
 }
 
-/** The packages on their way, and when each is due. A change of the timing also concerns those that wait already. */
+/**
+ * The packages on their way, and when each is due. A change of the timing also applies to packages that already wait.
+ */
 export class Transit {
   shuffle?: { seed: number; maxDelayMs: number };
   private deliveries: Delivery[] = [];
@@ -32,7 +34,7 @@ export class Transit {
     this.deliveries = [];
   }
 
-  /** Replaces the rule. Without one, nothing is held. */
+  /** Replaces the rule for keeping packages back. Without a rule, none is kept back. */
   hold(rule?: (description: SyncPackage) => boolean): void {
     this.holds = rule;
     for (const delivery of this.deliveries) {
@@ -44,7 +46,7 @@ export class Transit {
     return this.deliveries.filter(({ held }) => held).map(({ description }) => description);
   }
 
-  /** Tells whether the package was held. */
+  /** Lets a package go, and returns whether it had been kept back. */
   release({ number, to }: SyncPackage): boolean {
     const delivery = this.deliveries.find(({ description }) => description.number === number && description.to === to);
     if (!delivery?.held) return false;
@@ -52,7 +54,7 @@ export class Transit {
     return true;
   }
 
-  /** The next to arrive, and the time at which it may. */
+  /** The next package to arrive, and the time at which it is due. */
   next(): { delivery: Delivery; due: number } | undefined {
     let next: { delivery: Delivery; due: number } | undefined;
     for (const delivery of this.deliveries.filter(({ held }) => !held)) {
@@ -62,12 +64,12 @@ export class Transit {
     return next;
   }
 
-  /** Whether a package up to that number is on its way and not held. */
+  /** Whether a package up to that number is on its way and is not kept back. */
   isCarrying(lastNumber: number): boolean {
     return this.deliveries.some(({ held, description }) => !held && description.number <= lastNumber);
   }
 
-  /** A pod that starts from a copy of another still needs what that one needs, and nothing else. */
+  /** A pod that starts from a copy of another pod needs exactly the packages that the other pod still waits for. */
   follow(pod: number, original: number): void {
     this.deliveries = this.deliveries.flatMap((delivery) => {
       if (delivery.description.to === pod) return [];

@@ -43,7 +43,9 @@ import org.osgi.service.metatype.annotations.ObjectClassDefinition;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The HTTP edge: admits the caller, opens a service session, wraps the answer and logs the call. */
+/**
+ * Serves the migration endpoints: checks the caller, opens the service sessions, sends the answer and logs the call.
+ */
 @Component(
         service = Servlet.class,
         configurationPolicy = ConfigurationPolicy.REQUIRE,
@@ -91,19 +93,19 @@ public final class MigrationServlet extends SlingAllMethodsServlet {
     private static final long serialVersionUID = 1L;
     private static final Logger LOG = LoggerFactory.getLogger(MigrationServlet.class);
 
-    /** Work is taken on for this long. Writing and saving it takes about as long again: 20 s in all. */
+    /** A request starts on new items for this long. Writing and saving them takes about as long again: 20 s in all. */
     private static final Duration READING_TIME = Duration.ofSeconds(8);
 
     /** The OSGi configuration. Without one, no route is served. */
     @ObjectClassDefinition(name = "aem-identity: migration endpoints")
     public @interface Configuration {
-        @AttributeDefinition(description = "User IDs that may call: the email of each technical account")
+        @AttributeDefinition(description = "The user IDs that may call: the email of each technical account")
         String[] allowedAccounts() default {};
 
-        @AttributeDefinition(description = "Whether any call is served")
+        @AttributeDefinition(description = "Whether the endpoints are switched on")
         boolean enabled() default true;
 
-        @AttributeDefinition(description = "The last day of service (YYYY-MM-DD, UTC), or empty")
+        @AttributeDefinition(description = "The last day on which the endpoints answer (YYYY-MM-DD, UTC), or empty")
         String expires() default "";
     }
 
@@ -134,8 +136,8 @@ public final class MigrationServlet extends SlingAllMethodsServlet {
     @Override
     protected void service(SlingHttpServletRequest request, SlingHttpServletResponse response) throws IOException {
         if (isReplaced) {
-            // Sling's cache of servlets outlives a change of configuration by a moment, and so would the old
-            // allow-list.
+            // Sling keeps this servlet in its cache for a moment after its configuration has changed. The old
+            // allow-list must not be used in that time.
             response.sendError(SlingHttpServletResponse.SC_SERVICE_UNAVAILABLE);
             return;
         }
@@ -161,7 +163,7 @@ public final class MigrationServlet extends SlingAllMethodsServlet {
         }
     }
 
-    /** A load balancer gives a request to another pod without notice when the one of its cookie is gone. */
+    /** If the pod of a request's cookie is gone, the load balancer sends the request to another pod without notice. */
     private void requireThisPod(String meant) {
         if (!meant.equals(instance)) {
             throw new Refusal(Code.OTHER_POD, "The request was meant for another pod; look for the pods again.");
@@ -190,7 +192,7 @@ public final class MigrationServlet extends SlingAllMethodsServlet {
         }
     }
 
-    /** Sling decodes parameters as ISO-8859-1 unless told otherwise, so go back to the bytes. */
+    /** Sling decodes parameters as ISO-8859-1 by default, so this method decodes the original bytes itself. */
     private static String parameter(SlingHttpServletRequest request, String name) {
         RequestParameter parameter = Require.present(request.getRequestParameter(name), name);
         return Require.text(new String(parameter.get(), StandardCharsets.UTF_8), name);
@@ -220,7 +222,7 @@ public final class MigrationServlet extends SlingAllMethodsServlet {
         LOG.info("caller={} route={} run={} outcome={}", quote(caller), route, quote(run), outcome);
     }
 
-    /** Quoted and escaped, so that nobody's text can forge a line of the log. */
+    /** Quotes and escapes a text, so that a caller cannot forge a line of the log. */
     private static String quote(String text) {
         return Json.write(
                 text != null && text.length() > Require.MAX_TEXT ? text.substring(0, Require.MAX_TEXT) : text);

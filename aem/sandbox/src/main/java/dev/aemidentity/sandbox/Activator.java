@@ -17,8 +17,8 @@ import org.osgi.framework.BundleActivator;
 import org.osgi.framework.BundleContext;
 
 /**
- * Runs before Sling and Oak start: configures them, and opens a second port for the issuer and the control routes.
- * That port does not depend on Sling, so it can say why Sling is not up.
+ * Runs before Sling and Oak start. It configures them, and opens a second port for the token issuer and the control
+ * routes. That port does not depend on Sling, so it can report why Sling is not up.
  */
 public final class Activator implements BundleActivator {
     private HttpServer server;

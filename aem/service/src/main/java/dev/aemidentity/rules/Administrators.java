@@ -9,8 +9,8 @@ import org.apache.jackrabbit.api.security.user.Authorizable;
 import org.apache.jackrabbit.oak.spi.security.principal.PrincipalImpl;
 
 /**
- * The administrator groups and those that may impersonate anyone, the groups nested in them, and their members: a twin
- * would let the IdP appoint more.
+ * The administrator groups, the groups that may impersonate anyone, the groups nested in those, and their members. They
+ * are left alone by default, because a twin would let the IdP appoint more administrators.
  */
 public final class Administrators {
 

@@ -8,8 +8,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Changes that are saved together. It refuses to save if the session has lost them on the way, and it keeps the
- * {@link PrincipalCache} of the users concerned from outliving the change. Begin it before the first read.
+ * Changes that are saved together. A commit refuses to save if the session has lost the changes in the meantime. It
+ * also removes the {@link PrincipalCache} of the affected users, so that the change takes effect at once. Begin the
+ * commit before the first read.
  */
 public final class Commit {
 
@@ -50,7 +51,8 @@ public final class Commit {
     }
 
     public void save() throws RepositoryException {
-        // Before: this commit may take away one way to a group, and a cache may be older than the other way.
+        // Remove the caches before the save. This commit may remove one form of a membership, and a cache may not have
+        // the other form yet.
         PrincipalCache.remove(sessions.second(), userPaths);
         if (!marked.hasProperty(MARKER)) {
             throw new Discarded();
@@ -58,7 +60,8 @@ public final class Commit {
         marked.getProperty(MARKER).remove();
         sessions.main().save();
         try {
-            // After: a login in between has cached the old groups, which would delay a grant or a revocation.
+            // Remove the caches again after the save. A login in between may have cached the old groups, which would
+            // delay a grant or a revocation.
             PrincipalCache.remove(sessions.second(), userPaths);
         } catch (RepositoryException e) {
             LOG.warn("A change is saved, but some users will see it only when their principal cache expires", e);

@@ -19,8 +19,8 @@ import org.apache.jackrabbit.api.security.user.Group;
 
 /**
  * Users, groups and stored memberships as one session sees them. Memberships are read from the nodes because Oak's
- * {@code declaredMemberOf} and {@code getDeclaredMembers} mix in dynamic and automatic ones. It remembers groups, so
- * make a new one after each save or refresh.
+ * {@code declaredMemberOf} and {@code getDeclaredMembers} mix in dynamic and automatic ones. A directory caches groups,
+ * so make a new one after each save or refresh.
  */
 public final class Directory {
 
@@ -120,7 +120,7 @@ public final class Directory {
         state.write(identity.node(), identity.state());
     }
 
-    /** The same, in a form that Data Synchronization delivers. */
+    /** As {@link #write}, but in a form that Data Synchronization delivers to the other pods. */
     public void writeForAllPods(Identity identity, ExternalState state) throws RepositoryException {
         write(identity, state.forAllPods(identity.state()));
     }
@@ -145,7 +145,7 @@ public final class Directory {
         for (String path : paths) {
             Identity group = groupsByPath.containsKey(path) ? groupsByPath.get(path) : read(session.getNode(path));
             groupsByPath.put(path, group);
-            // Only on a group is the property protected; a user can write one on their own node.
+            // The property is protected only on a group. A user can write a property of that name on their own node.
             if (group != null && group.isGroup()) {
                 groups.add(group);
             }

@@ -15,8 +15,8 @@ import javax.jcr.Value;
 import org.apache.jackrabbit.oak.spi.security.authentication.external.ExternalIdentityRef;
 
 /**
- * The four properties that make an identity external, as stored. An absent property is null, and the stand-in for an
- * empty list of names reads as an empty list.
+ * The four properties that make an identity external, as stored. An absent property is null. The placeholder for an
+ * empty list of names is read as an empty list.
  */
 public record ExternalState(String externalId, List<String> names, String lastSynced, String lastDynamicSync) {
 
@@ -28,12 +28,12 @@ public record ExternalState(String externalId, List<String> names, String lastSy
     private static final String LAST_DYNAMIC_SYNC = "rep:lastDynamicSync";
 
     /**
-     * Stands in for an empty list, which Data Synchronization may not deliver: the other pods would keep the last name.
-     * Every login has this principal anyway.
+     * The placeholder for an empty list. Data Synchronization may not deliver an empty list, and the other pods would
+     * then keep the last name. Every login has this principal anyway.
      */
     private static final List<String> NO_NAMES = List.of(Principals.EVERYONE);
 
-    /** Represents a list of external IDs, which Oak can parse no better than this. */
+    /** Stands for an external ID that has several values. Oak can parse neither that nor this text. */
     private static final String MALFORMED_ID = "%";
 
     /** A sync writes the time of the sync, so a timestamp further ahead than this was put there on purpose. */
@@ -54,7 +54,7 @@ public record ExternalState(String externalId, List<String> names, String lastSy
         return new ExternalState(externalId, held, date(node, LAST_SYNCED), date(node, LAST_DYNAMIC_SYNC));
     }
 
-    /** Users can put anything under these names on their own node, of any size. Only a date counts. */
+    /** Users can write a value of any type and size to these properties on their own node. Only a date counts. */
     private static String date(Node node, String name) throws RepositoryException {
         if (!node.hasProperty(name)) {
             return null;
@@ -67,7 +67,7 @@ public record ExternalState(String externalId, List<String> names, String lastSy
         return node.hasProperty(property) ? node.getProperty(property).getString() : null;
     }
 
-    /** The guide's way around OAK-12079, where an expired sync drops dynamic memberships. */
+    /** The guide's workaround for OAK-12079, in which an expired sync drops dynamic memberships. */
     public static String tenYearsAfter(Instant time) {
         return Stamps.format(time.atOffset(ZoneOffset.UTC).plusYears(10).toInstant());
     }
@@ -109,7 +109,10 @@ public record ExternalState(String externalId, List<String> names, String lastSy
         return Stamps.same(lastSynced, stamp) && Stamps.same(lastDynamicSync, stamp);
     }
 
-    /** The Java service stamps whole days ahead, and a run stamps to the millisecond. */
+    /**
+     * The Java service writes timestamps that are whole days, and a run writes timestamps that are exact to the
+     * millisecond.
+     */
     public boolean isStampedByService() {
         return isAhead(lastSynced) && lastSynced.endsWith("T00:00:00.000Z");
     }

@@ -24,7 +24,7 @@ public record Idp(String name) {
         return name.equals(state.provider());
     }
 
-    /** IDs are compared without case, so {@code g;IDP} occupies the name of {@code g}'s twin too. */
+    /** Oak ignores letter case in IDs, so {@code g;IDP} also takes the ID that the twin of {@code g} needs. */
     boolean isSuffixOf(String id) {
         return id.toLowerCase(Locale.ROOT).endsWith(suffix().toLowerCase(Locale.ROOT));
     }

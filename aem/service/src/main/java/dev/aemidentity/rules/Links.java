@@ -13,8 +13,9 @@ import org.apache.jackrabbit.api.security.user.UserManager;
 import org.apache.jackrabbit.oak.spi.security.principal.PrincipalImpl;
 
 /**
- * A link is the IdP's own group, such as a GUID, nested in a local group beside its twin. The IdP's group carries a mark
- * that lists those local groups, which tells a link from a nesting that someone else has made.
+ * A link is the IdP's own group, such as a GUID, nested in a local group beside its twin. The IdP's group has a
+ * property, the mark, that lists those local groups. The mark distinguishes a link from a nesting that someone else has
+ * made.
  */
 public final class Links {
 
@@ -107,7 +108,7 @@ public final class Links {
         return link;
     }
 
-    /** Takes a group off the mark, without saving. */
+    /** Removes a local group from the link's mark, without saving. */
     public void unmark(Identity link, String groupId) throws RepositoryException {
         String[] rest = marksOf(link).stream().filter(id -> !id.equals(groupId)).toArray(String[]::new);
         link.node().setProperty(MARK, rest.length == 0 ? null : rest);

@@ -8,8 +8,9 @@ import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 
 /**
- * Where users and groups were last seen. Oak finds an ID with a query, which takes several times as long as reading a
- * path. A hint may be missing, old or wrong, so {@link Directory} checks the node that it leads to.
+ * Remembers the path at which each user and group was last seen. Oak finds an ID with a query, which takes several
+ * times as long as reading a path. A hint may be missing, old or wrong, so {@link Directory} checks the node that it
+ * leads to.
  */
 public final class PathHints {
 
@@ -22,7 +23,7 @@ public final class PathHints {
 
     private final long capacity;
 
-    /** The JVM drops these when it needs the memory, or when no run has used them for long. */
+    /** The JVM drops the hints when it needs the memory, or when no run has used them for a long time. */
     private volatile SoftReference<Map<UUID, String>> paths = new SoftReference<>(null);
 
     PathHints(long capacity) {
@@ -46,7 +47,10 @@ public final class PathHints {
         }
     }
 
-    /** A run goes through all users again and again, so when there is no more room, the first hints are the ones to keep. */
+    /**
+     * When there is no more room, the existing hints stay. A run goes through all users again and again, so replacing
+     * old hints would make every lookup miss.
+     */
     void note(String id, String path) {
         if (capacity == 0) {
             return;

@@ -16,15 +16,16 @@ import org.apache.jackrabbit.api.security.principal.ItemBasedPrincipal;
 import org.apache.jackrabbit.api.security.principal.PrincipalIterator;
 
 /**
- * Asks Oak which principals people have, or would have. Nothing is saved: a question about a name is put by lending
- * that name to the service user for the length of the question. Answers are remembered, like a {@link Directory}'s.
+ * Asks Oak which principals people have, or would have. Nothing is saved. To learn what a name gives, this class adds
+ * the name to the service user, asks Oak, and discards the change. Answers are cached, so make a new instance after
+ * each save or refresh.
  *
  * <p>Every question about a user goes to the second of the {@link Sessions}, with the user's cache hidden. So it is
  * answered from the saved memberships, and the changes in the main session stay pending.
  */
 public final class Principals {
 
-    /** What Oak makes of a name held by a user of the IdP. */
+    /** How Oak treats a name on a user of the IdP. */
     public enum Support {
         NO_SYNC_HANDLER,
         NO_DYNAMIC_GROUPS,
@@ -68,7 +69,7 @@ public final class Principals {
         return principals;
     }
 
-    /** What a user of the IdP has who holds this name and nothing else. */
+    /** The principals of a user of the IdP who has this name and no other membership. */
     public Set<String> throughName(String name) throws RepositoryException {
         return throughNames(List.of(name));
     }
@@ -78,7 +79,7 @@ public final class Principals {
         return throughNames(List.of());
     }
 
-    /** Whether holding its twin's name gives all that a stored membership of the group gives. */
+    /** Whether the name of the group's twin gives everything that a stored membership of the group gives. */
     public boolean nameReplaces(Identity group) throws RepositoryException {
         return throughName(idp.twinName(group.id())).containsAll(throughGroup(group));
     }
@@ -101,7 +102,7 @@ public final class Principals {
         return principals;
     }
 
-    /** False if the service user is in a group, since its own principals would then colour every answer. */
+    /** False if the service user is in a group, because that group's principals would then appear in every answer. */
     public boolean hasCleanProbe() throws RepositoryException {
         return Set.of(EVERYONE).containsAll(of(probe()));
     }

@@ -14,12 +14,12 @@ import javax.jcr.RepositoryException;
 import javax.jcr.Session;
 
 /**
- * The record of the memberships that the service has revoked, which tells a revocation from a loss.
+ * The record of the memberships that the service has revoked, which distinguishes a revocation from a loss.
  *
- * <p>Each is a folder, named by a hash of the two IDs. They are under {@code /home/users}, because Data
- * Synchronization takes only {@code /home} to other pods. They are not under the user, who may write there, nor under
- * the group, which a content package replaces. A run that migrates the membership again marks the folder with a child,
- * named by the time of its plan.
+ * <p>Each record is a folder, named by a hash of the user ID and the group ID. The records are under
+ * {@code /home/users}, because Data Synchronization copies only {@code /home} to other pods. They are not under the
+ * user, who may write there, nor under the group, which a content package replaces. A run that migrates the membership
+ * again marks the folder with a child, named by the time of its plan.
  *
  * <p>A group and its twin share one record, because one name gives both.
  */
@@ -44,7 +44,7 @@ public final class Revocations {
         return isRecorded(userId, groupId) && marksOf(userId, groupId).isEmpty();
     }
 
-    /** Whether the membership that a run planned at this time has migrated is revoked. */
+    /** Whether the membership is revoked, and no run that was planned up to this time has migrated it again. */
     public boolean concern(String userId, String groupId, String plannedAt) throws RepositoryException {
         if (!isRecorded(userId, groupId)) {
             return false;
@@ -67,8 +67,8 @@ public final class Revocations {
     }
 
     /**
-     * The user has joined the group again, and a run planned at this time migrates that. The revocation still explains
-     * what earlier runs miss. Nothing is saved.
+     * Records that the user has joined the group again, and that the run planned at this time migrates the new
+     * membership. For earlier runs, the revocation still explains why their membership is missing. Nothing is saved.
      */
     public void supersede(String userId, String groupId, String plannedAt) throws RepositoryException {
         if (isRecorded(userId, groupId)) {
@@ -105,7 +105,10 @@ public final class Revocations {
                 : folderAt(path.substring(0, slash)).addNode(path.substring(slash + 1), FOLDER);
     }
 
-    /** IDs are compared without case. The length keeps two different pairs from making the same text. */
+    /**
+     * Letter case is ignored. The length is part of the text, so that two different pairs of IDs never give the same
+     * text.
+     */
     private String pathOf(String userId, String groupId) {
         String user = userId.toLowerCase(Locale.ROOT);
         String group = Objects.requireNonNullElse(idp.groupOf(groupId), groupId);

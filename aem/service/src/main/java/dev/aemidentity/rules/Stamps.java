@@ -22,7 +22,7 @@ public final class Stamps {
         return JCR_DATE.format(instant);
     }
 
-    /** What cannot be parsed reads as long ago. */
+    /** A text that cannot be parsed counts as a time long ago. */
     static Instant parse(String timestamp) {
         try {
             return OffsetDateTime.parse(timestamp).toInstant();

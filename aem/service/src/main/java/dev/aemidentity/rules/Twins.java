@@ -25,7 +25,7 @@ public final class Twins {
     /** More holders than this cannot be examined within one request. */
     public static final int MAX_HOLDERS = 10_000;
 
-    /** Oak cuts index keys at this length, so a longer ID would collide with its twin's. */
+    /** Oak cuts index keys at this length. A longer group ID would have the same key as the ID of its twin. */
     static final int INDEX_KEY_LENGTH = 100;
 
     private final Directory directory;
@@ -48,7 +48,10 @@ public final class Twins {
         return status;
     }
 
-    /** The twin of the group with this ID, which need not exist any more; null unless it is exactly the twin. */
+    /**
+     * The twin of the group with this ID, or null if nothing is exactly that twin. The group itself may no longer
+     * exist.
+     */
     public Identity find(String groupId) throws RepositoryException {
         String name = idp.twinName(groupId);
         Identity twin = directory.findGroup(name);
@@ -98,7 +101,8 @@ public final class Twins {
     }
 
     static void nest(Directory directory, Identity twin, Identity group) throws RepositoryException {
-        // A group that still lists a deleted twin of the same ID refuses the new one, and has it all the same.
+        // If a group still lists a deleted twin with the same ID, addMember returns false, but the new twin is a member
+        // anyway.
         if (!directory.group(group).addMember(directory.authorizable(twin)) && !directory.isStoredIn(twin, group)) {
             throw new ConstraintViolationException("The group does not take its twin as a member.");
         }
@@ -111,7 +115,7 @@ public final class Twins {
         return twin;
     }
 
-    /** A login that creates the twin may make its external ID from all of the name, suffix included. */
+    /** A login that creates the twin may build its external ID from the whole name, including the suffix. */
     private boolean isExternalIdOf(String groupId, String externalId) {
         return idp.externalId(groupId).equals(externalId)
                 || idp.externalId(idp.twinName(groupId)).equals(externalId);

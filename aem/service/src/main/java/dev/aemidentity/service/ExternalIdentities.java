@@ -6,17 +6,17 @@ import javax.jcr.UnsupportedRepositoryOperationException;
 import org.osgi.annotation.versioning.ProviderType;
 
 /**
- * Creates external users and groups, and changes and reads their memberships, in place of {@code
- * UserManager.createUser}, {@code createGroup}, {@code Group.addMember}, {@code removeMember} and {@code
- * getDeclaredMembers}.
+ * Creates external users and groups, and changes and reads their memberships, in place of
+ * {@code UserManager.createUser}, {@code createGroup}, {@code Group.addMember}, {@code removeMember} and
+ * {@code getDeclaredMembers}.
  *
- * <p>Every call can be repeated, except one that sets a password.
- * Each works as the service user {@code group-provisioner} and saves before it returns:
- * refresh your own session to see the result. Deciding who may ask for a change is up to the caller. A change that
- * would not be safe throws {@link javax.jcr.nodetype.ConstraintViolationException} with the cause and the remedy.
- * A grant or a revocation applies from the user's next login, also where AEM has cached their groups.
+ * <p>Every call can be repeated, except one that sets a password. Each call works as the service user
+ * {@code group-provisioner} and saves before it returns. Refresh your own session to see the result. The caller must
+ * check who may ask for a change. A change that would not be safe throws
+ * {@link javax.jcr.nodetype.ConstraintViolationException} with the cause and the remedy. A grant or a revocation
+ * applies from the user's next login, also where AEM has cached their groups.
  *
- * <p>The service is there on author too, so that a bundle for both tiers can refer to it. A call works on publish only.
+ * <p>The service exists on author too, so that a bundle for both tiers can refer to it. A call works on publish only.
  *
  * <p>The methods since 1.1 have default bodies, so that an implementation of version 1.0 still compiles and loads.
  */
@@ -25,7 +25,7 @@ public interface ExternalIdentities {
 
     /** How a user is a member of a group. */
     enum Membership {
-        /** The user holds the name of the group's twin. */
+        /** The user has the name of the group's twin in {@code rep:externalPrincipalNames}. */
         DYNAMIC,
         /** The user or the group has not been migrated, so the user is listed on the group. */
         STORED
@@ -50,15 +50,18 @@ public interface ExternalIdentities {
         throw new UnsupportedRepositoryOperationException("This implementation takes no password and no folder.");
     }
 
-    /** Creates whichever is missing of a local group and its nested twin, and returns the local group's path. */
+    /** Creates the local group and its nested twin, or the one that is missing, and returns the local group's path. */
     String createGroup(String groupId, String idpName) throws RepositoryException;
 
-    /** Makes the user a member: dynamically where that takes effect, so it can be deployed before the migration. */
+    /**
+     * Makes the user a member of the group. The membership is dynamic if that takes effect, and stored otherwise. So
+     * you can deploy code that calls this method before the migration.
+     */
     Membership grant(String userId, String groupId, String idpName) throws RepositoryException;
 
     /**
-     * Ends the user's stored and dynamic membership of the group. One inherited from a nested group stays. The
-     * revocation is recorded, so that a validation does not take it for a loss and no repair undoes it.
+     * Ends the user's stored and dynamic membership of the group. A membership through a nested group stays. The
+     * revocation is recorded, so that a validation does not mistake it for a loss and no repair undoes it.
      */
     void revoke(String userId, String groupId, String idpName) throws RepositoryException;
 
@@ -84,7 +87,7 @@ public interface ExternalIdentities {
     }
 
     /**
-     * Whether {@link #declaredMemberOf} has the group.
+     * Whether the user or group is a direct member of the group, as {@link #declaredMemberOf} would list it.
      *
      * @since 1.1
      */

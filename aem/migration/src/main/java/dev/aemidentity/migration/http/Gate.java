@@ -48,7 +48,7 @@ public record Gate(Set<String> allowedAccounts, boolean enabled, String expires)
         }
     }
 
-    /** A date that cannot be read closes the gate. */
+    /** A date that cannot be parsed counts as expired. */
     private boolean hasExpired(LocalDate today) {
         try {
             return !expires.isEmpty() && today.isAfter(LocalDate.parse(expires));

@@ -36,7 +36,7 @@ public final class RequestBody {
         return Json.readBody(new SequenceInputStream(new ByteArrayInputStream(head), rest));
     }
 
-    /** Works whether or not the body has been read. A caller who is not admitted costs only its first bytes. */
+    /** Works whether or not the body has been read. Of a caller who is not allowed, only the first bytes are read. */
     boolean asksForErrorsAs200() {
         if (!isPost()) {
             return false;

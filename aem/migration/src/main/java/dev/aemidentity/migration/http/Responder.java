@@ -12,7 +12,7 @@ public record Responder(HttpServletResponse response, String version, String ins
 
     private static final int PROTOCOL = 1;
 
-    /** The status is given only if the response has another one. */
+    /** An error. {@code status} is set only if the response itself is sent with another status. */
     private record Problem(String code, String message, Integer status) {}
 
     /** {@code time} is this pod's clock, by which a caller sets the expiry of its batches. */

@@ -37,7 +37,7 @@ import dev.aemidentity.migration.steps.Writer;
 import java.util.function.UnaryOperator;
 import javax.jcr.RepositoryException;
 
-/** Which code answers which route under {@code /bin/migration}. */
+/** Maps each route under {@code /bin/migration} to the code that answers it. */
 public final class Routes {
 
     private final Writer writer = new Writer();
@@ -92,7 +92,7 @@ public final class Routes {
         };
     }
 
-    /** A dry run saves nothing, so it needs no claim. */
+    /** A dry run saves nothing, so it does not need to own the ledger. */
     private Receipt handOver(Call call, Batch<HandOver.Item> batch) throws RepositoryException {
         return batch.dryRun() ? writer.repair(call, batch, new HandOver()) : writer.apply(call, batch, new HandOver());
     }

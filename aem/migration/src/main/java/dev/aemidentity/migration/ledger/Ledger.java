@@ -12,8 +12,8 @@ import javax.jcr.RepositoryException;
 import org.apache.jackrabbit.api.JackrabbitSession;
 
 /**
- * The bundle's one record: which run may write, which of its batches come too late, and what the last one did. Its
- * changes stay unsaved, to be committed together with the batch they describe.
+ * Records which run may write, which of its batches come too late, and the result of the last batch. This class never
+ * saves. Its changes are committed together with the batch that they describe.
  *
  * <p>The node has two properties, both JSON. {@code state} is a {@link Stored}. {@code receipt} is the {@link Receipt}
  * of the last batch that any run applied.
@@ -26,11 +26,13 @@ public final class Ledger {
     private static final int RUNS_REMEMBERED = 500;
 
     /**
-     * A run asks to write from {@code batch} on: for the first time, {@code again}, or to {@code undo} itself.
+     * A run asks to write, starting at {@code batch}. With {@code again}, the run has claimed the ledger before. With
+     * {@code undo}, the run wants to roll back.
      *
      * @param forgotten later runs that nobody can roll back any more, because their records are gone
-     * @param cleared runs that are earlier or undone, although this pod's ledger may have learnt of them later
-     * @param standby whether the run writes to another pod, and only keeps other runs and its own late batches out here
+     * @param cleared runs that are earlier or rolled back, although this pod's ledger may have learnt of them later
+     * @param standby whether the run writes to another pod. The claim then only keeps other runs, and the run's own
+     *     late batches, from writing to this pod
      */
     public record Claim(
             String run,
@@ -58,7 +60,9 @@ public final class Ledger {
     /** {@code standing} lists the runs whose changes are in the repository, oldest first. It is null if there is none. */
     public record Summary(String owner, List<String> standing) {}
 
-    /** What is remembered of a run, also after it has ended, since its invocations may still arrive. */
+    /**
+     * What the ledger remembers of a run. It is kept after the run has ended, because late requests may still arrive.
+     */
     static final class Entry {
         /** The ID of the run. */
         public String run;
@@ -145,7 +149,10 @@ public final class Ledger {
         write();
     }
 
-    /** Also records a run that never claimed the ledger, so that a late claim of its own is refused. */
+    /**
+     * Frees the ledger. It also records a run that never claimed the ledger, so that a late claim of that run is
+     * refused.
+     */
     public void release(Release release) throws RepositoryException {
         Entry entry = Objects.requireNonNullElseGet(find(release.run()), () -> add(release.run()));
         if (!release.force()) {
@@ -159,7 +166,10 @@ public final class Ledger {
         write();
     }
 
-    /** Admits a batch: returns its receipt if it has been applied, and otherwise an empty one to add to. */
+    /**
+     * Checks that a batch may be written. Returns the batch's receipt if it was applied before, or else an empty
+     * receipt.
+     */
     public Receipt admit(String run, int epoch, int batch) throws RepositoryException {
         Entry entry = find(run);
         if (entry != null) {
@@ -177,7 +187,7 @@ public final class Ledger {
         Receipt receipt = receipt(entry);
         if (receipt == null || receipt.batch() != batch) {
             throw new Refusal(
-                    Code.STALE_BATCH, "Batch %d of run %s is done; continue from the checkpoint.", batch, run);
+                    Code.STALE_BATCH, "Batch %d of run %s is already done; send the next batch.", batch, run);
         }
         return receipt;
     }
@@ -186,7 +196,10 @@ public final class Ledger {
         return find(receipt.run()).lastBatch >= receipt.batch();
     }
 
-    /** Replaces the previous receipt: a run sends a batch only once State has the checkpoint of the one before. */
+    /**
+     * Replaces the previous receipt. That is safe, because a run sends a batch only after it has stored the last
+     * result.
+     */
     public void record(Receipt receipt) throws RepositoryException {
         Entry entry = find(receipt.run());
         entry.lastBatch = receipt.batch();
@@ -195,14 +208,14 @@ public final class Ledger {
         write();
     }
 
-    /** Admits a call that belongs to no run. No rollback can tell what it removed from what was revoked. */
+    /** Admits a call that belongs to no run. A later rollback cannot tell this call's removals from revocations. */
     public void admitWithoutRun(boolean removesMembers) throws RepositoryException {
         requireNoOwnerBut(null);
         runs.forEach(entry -> entry.doubtful |= removesMembers && entry.standing);
         write();
     }
 
-    /** Admits a repair of this run's changes, unless the run has been cancelled or rolled back since it was sent. */
+    /** Admits a repair of this run's changes, unless the run was cancelled or rolled back after the repair was sent. */
     public void admitRepair(String run, int epoch) {
         Entry entry = find(run);
         if (entry != null) {
@@ -226,7 +239,7 @@ public final class Ledger {
                 throw new Refusal(
                         Code.NEWER_RUN, "Run %s came later and may build on this one; roll it back first.", later.run);
             }
-            // It may have removed stored memberships that this run would take for revocations.
+            // The forgotten run may have removed stored memberships, which this run would mistake for revocations.
             entry.doubtful = true;
         }
     }
@@ -239,7 +252,7 @@ public final class Ledger {
     }
 
     private static Refusal released(String run) {
-        return new Refusal(Code.RUN_RELEASED, "Run %s has given up the ledger; roll it back or plan a new run.", run);
+        return new Refusal(Code.RUN_RELEASED, "Run %s has released the ledger; roll it back or plan a new run.", run);
     }
 
     private Receipt receipt(Entry entry) throws RepositoryException {

@@ -5,14 +5,14 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /**
- * The result of a batch, kept in the ledger so that a replay gets the first answer.
+ * The result of a batch. The ledger keeps it, so that a repeated batch gets the same answer as the first time.
  *
  * @param run the ID of the run that sent the batch
  * @param batch the number of the batch in its run, counted from 1
- * @param done how many items, from the first, were dealt with
+ * @param done how many items, from the first, were handled
  * @param changed how many of them were written
- * @param outcomes the items that did not simply go as asked
- * @param doubtful whether the ledger has a gap, so that an earlier attempt may have gone unrecorded
+ * @param outcomes the items that were not simply done as requested
+ * @param doubtful whether the ledger has missed batches, so that an earlier attempt may not be recorded
  */
 public record Receipt(String run, int batch, int done, int changed, List<Outcome> outcomes, boolean doubtful) {
 

@@ -17,7 +17,7 @@ import java.util.Objects;
 import java.util.Set;
 import javax.jcr.RepositoryException;
 
-/** Says of each of many users and groups, with one bit, whether this pod has them as the caller expects. */
+/** Answers, for many users and groups at once, whether each is in the expected state on this pod. */
 public final class Expectations {
 
     /** The expectations that are answered from a user's stored groups. */
@@ -31,7 +31,10 @@ public final class Expectations {
         }
     }
 
-    /** What is expected of each of the {@code groups}, or of the {@code user} in each of them. {@code name} is a link's. */
+    /**
+     * What is expected of each of the {@code groups}, or of the {@code user} in each of them. {@code name} is the name
+     * of a linked IdP group.
+     */
     public record Item(String expect, String user, String name, List<String> groups) {
         public Item {
             Require.text(expect, "expect");
@@ -49,7 +52,7 @@ public final class Expectations {
         this.view = view;
     }
 
-    /** Whether each item is as expected. If time runs out, only the first are answered. */
+    /** Whether each item is as expected. If time runs out, only the first items are answered. */
     public static Inventory.Page<Boolean> check(Call call, Request request) throws RepositoryException {
         Commit commit = request.dropCaches() ? Commit.begin(call.sessions()) : null;
         View view = new View(call, request.policy());
@@ -77,7 +80,10 @@ public final class Expectations {
         return new Inventory.Page<>(answers, null);
     }
 
-    /** A user whom this pod lacks has nothing to lose here, and so meets each expectation that protects access. */
+    /**
+     * A user who does not exist on this pod has nothing to lose here, and so meets each expectation that protects
+     * access.
+     */
     private boolean isMet(Item item, Identity user) throws RepositoryException {
         return switch (item.expect()) {
             case "nested" -> all(item, this::isNested);
@@ -98,7 +104,7 @@ public final class Expectations {
             case "handed-over" ->
                 user == null || !ExternalState.isAhead(user.state().lastSynced());
 
-            default -> throw new Refusal(Code.BAD_REQUEST, "expect is unknown; see docs/http-api.md.");
+            default -> throw new Refusal(Code.BAD_REQUEST, "The value of expect is unknown; see docs/http-api.md.");
         };
     }
 
@@ -111,7 +117,7 @@ public final class Expectations {
         return true;
     }
 
-    /** Whether the user would lose nothing with the name. */
+    /** Whether the user would lose nothing if the name were removed. */
     private boolean isIndependent(Identity user, String groupId) throws RepositoryException {
         return !holds(user, groupId) || isStored(user, groupId) || view.directory.findGroup(groupId) == null;
     }

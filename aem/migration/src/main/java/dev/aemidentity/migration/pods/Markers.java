@@ -15,8 +15,8 @@ import javax.jcr.RepositoryException;
 import javax.jcr.Session;
 
 /**
- * Empty folders under {@code /home}, which show whether Data Synchronization works: one is left on a pod, and looked
- * for on the others. A marker's name begins with the time at which it was made.
+ * Markers are empty folders under {@code /home}, which show whether Data Synchronization works. A run creates a marker
+ * on one pod, and looks for it on the others. A marker's name begins with the time at which it was created.
  */
 public final class Markers {
 
@@ -26,7 +26,7 @@ public final class Markers {
     private static final Pattern NAME = Pattern.compile("\\d{13}-[0-9a-f]{8}");
     private static final Duration LIFE = Duration.ofDays(1);
 
-    /** @param leave a marker to leave on this pod, or null */
+    /** @param leave a marker to create on this pod, or null */
     public record Request(String leave, List<String> find) {
         public Request {
             find = Require.texts(find, "find");
@@ -39,7 +39,7 @@ public final class Markers {
 
     private Markers() {}
 
-    /** Whether this pod has each of the markers to find. */
+    /** Whether this pod has each of the markers in {@code find}. */
     public static Inventory.Page<Boolean> answer(Call call, Request request) throws RepositoryException {
         Session session = call.session();
         if (request.leave() != null && !session.nodeExists(pathOf(request.leave()))) {

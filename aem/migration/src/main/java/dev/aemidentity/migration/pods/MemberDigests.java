@@ -22,7 +22,7 @@ public final class MemberDigests {
 
     private MemberDigests() {}
 
-    /** Null for a group that this pod lacks. If time runs out, only the first groups are answered. */
+    /** The digest is null for a group that is not on this pod. If time runs out, only the first groups are answered. */
     public static Inventory.Page<String> of(Call call, Request request) throws RepositoryException {
         Directory directory = new Directory(call.session());
         List<String> digests = new ArrayList<>();
@@ -36,7 +36,7 @@ public final class MemberDigests {
         return new Inventory.Page<>(digests, null);
     }
 
-    /** A reference is a hash of the member's ID. A sum ignores the order, which an import does not keep. */
+    /** A reference is a hash of the member's ID. The references are added up, because an import changes their order. */
     private static String digestOf(Directory directory, Identity group) throws RepositoryException {
         long sum = 0;
         for (Node node : directory.memberNodesOf(group)) {

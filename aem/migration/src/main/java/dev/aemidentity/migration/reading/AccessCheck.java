@@ -44,7 +44,10 @@ public final class AccessCheck {
         return readable;
     }
 
-    /** Whether an ACL or a closed user group names this principal, as far as the service user may read those. */
+    /**
+     * Whether an ACL or a closed user group names this principal. Only those that the service user may read are
+     * checked.
+     */
     static boolean isNamedInAPolicy(JackrabbitSession session, String name) throws RepositoryException {
         Authorizable group = session.getUserManager().getAuthorizable(new PrincipalImpl(name));
         if (group == null) {

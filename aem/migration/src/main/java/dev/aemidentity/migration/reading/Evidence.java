@@ -14,13 +14,13 @@ import java.util.List;
 import java.util.Map;
 import javax.jcr.RepositoryException;
 
-/** What AEM itself can show about why a migrated membership is gone. Without evidence, it counts as lost. */
+/** Finds out from AEM why a migrated membership is gone. Without such evidence, the membership counts as lost. */
 public final class Evidence {
 
     /**
      * @param since when the run was planned; an earlier sync cannot have ended what the run migrated
      * @param ownStamps the timestamps in the past that runs write, which are no sign of a sync
-     * @param assertedGroups the groups that the IdP asserts, by an export that a hand-over was compared with
+     * @param assertedGroups the groups that the IdP asserts, according to an export that a hand-over was compared with
      */
     public record Request(
             Policy policy, String since, List<String> ownStamps, List<String> assertedGroups, List<Membership> items) {
@@ -45,7 +45,7 @@ public final class Evidence {
         this.ownStamps = ownStamps;
     }
 
-    /** An answer of {@link #of} for each item, or for the first ones if time runs out. */
+    /** The answer of {@link #of} for each item. If time runs out, only the first items are answered. */
     public static Inventory.Page<String> find(Call call, Request request) throws RepositoryException {
         View view = new View(call, request.policy());
         Evidence evidence = new Evidence(view, request.since(), request.ownStamps(), request.assertedGroups());
@@ -76,7 +76,10 @@ public final class Evidence {
         return dropped && isAssertedByIdp(groupId) ? "revoked-by-idp" : null;
     }
 
-    /** A sync also drops every group that the IdP has never heard of. One that kept it shows that the IdP knows it. */
+    /**
+     * A sync also drops every group that the IdP does not know. If a sync has kept the group for some user, the IdP
+     * knows it.
+     */
     public boolean isAssertedByIdp(String groupId) throws RepositoryException {
         if (!asserted.containsKey(groupId)) {
             List<Identity> holders = view.directory.holdersOf(view.nameOf(groupId), Twins.MAX_HOLDERS);

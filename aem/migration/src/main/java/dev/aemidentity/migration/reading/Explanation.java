@@ -17,7 +17,7 @@ import java.util.TreeSet;
 import javax.jcr.RepositoryException;
 
 /**
- * Which groups one user has on this pod, and through what.
+ * Which groups one user has on this pod, and how the user gets each one.
  *
  * @param idp the IdP that the external ID names
  * @param handler that IdP's sync handler, if one is mapped to it
@@ -38,7 +38,7 @@ public record Explanation(
      */
     public record Way(String group, String through, String via) {}
 
-    /** The one item is null if this pod has no such user. */
+    /** The page has one item, which is null if this pod has no such user. */
     public static Inventory.Page<Explanation> find(Call call, Request request) throws RepositoryException {
         Identity user = new Directory(call.session()).findUser(request.user());
         List<Explanation> items = new ArrayList<>();
@@ -79,7 +79,7 @@ public record Explanation(
         return new Explanation(user.id(), user.disabled() ? true : null, user.state(), idp, handler, List.copyOf(ways));
     }
 
-    /** Only what a login really has is listed. */
+    /** Adds a group only if a login really gets that group. */
     private static void addGroup(View view, Set<Way> ways, Set<String> principals, Identity group, Way direct)
             throws RepositoryException {
         for (String principal : new TreeSet<>(view.principals.throughGroup(group))) {

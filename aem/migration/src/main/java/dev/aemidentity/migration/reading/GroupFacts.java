@@ -7,11 +7,11 @@ import java.util.List;
 import javax.jcr.RepositoryException;
 
 /**
- * A group, as the plan and the validator need to know it.
+ * What a plan and a validation need to know about a group.
  *
- * @param parents the IDs of the groups that store this one
+ * @param parents the IDs of the groups that have this group as a stored member
  * @param working whether its twin's name gives all that a stored membership gives
- * @param holders who holds the twin's name although no twin is nested yet
+ * @param holders the users who have the twin's name although no twin is nested yet
  * @param principal its principal name, if that is not its ID
  * @param managedByIdp set if AEM's SAML handler adds and removes its members at each login
  */

@@ -13,7 +13,10 @@ import javax.jcr.RepositoryException;
 /** Pages through users or groups, or looks up given ones, and describes each. */
 public final class Inventory {
 
-    /** Either {@code ids}, or a page of at most {@code limit} identities {@code after} a cursor. A plan also needs to know {@code duplicates}. */
+    /**
+     * Asks either for the given {@code ids}, or for a page of at most {@code limit} identities {@code after} a cursor.
+     * With {@code duplicates}, the answer says whether another account has a user's external ID.
+     */
     public record Request(Policy policy, List<String> ids, String after, int limit, boolean duplicates) {
         public Request {
             Require.present(policy, "policy");
@@ -26,7 +29,10 @@ public final class Inventory {
         }
     }
 
-    /** A look-up has null for each unknown ID, and is shorter than {@code ids} if time or room ran out. */
+    /**
+     * A look-up by ID has null for each unknown ID. It has fewer items than {@code ids} if it reached the time or size
+     * limit.
+     */
     public record Page<T>(List<T> items, String next) {}
 
     public record Paths(List<String> paths) {
@@ -35,12 +41,12 @@ public final class Inventory {
         }
     }
 
-    /** A description, and roughly how many names it contains. */
+    /** The description of a user or group. Its weight is roughly the number of names in it. */
     interface Facts {
         int weight();
     }
 
-    /** Ends a page early where people are in hundreds of groups, to keep answers and plan chunks small. */
+    /** Ends a page early if users are in hundreds of groups, to keep the answers and the chunks of the plan small. */
     private static final int MAX_WEIGHT = 100_000;
 
     private interface Describer<K, T> {
@@ -87,7 +93,7 @@ public final class Inventory {
         return new Page<>(describe(view, request.items(), link -> LinkFacts.of(view, link)), null);
     }
 
-    /** The ID at each path. Node names are random, so only the repository can tell. */
+    /** The ID of the user or group at each path. Node names are random, so the path itself does not show the ID. */
     public static Page<String> idsAt(Call call, Paths request) throws RepositoryException {
         Directory directory = new Directory(call.session());
         List<String> ids = new ArrayList<>();
@@ -123,7 +129,7 @@ public final class Inventory {
         return identity == null ? null : describer.describe(identity);
     }
 
-    /** Describes the first of the keys, and as many more as time and room allow. */
+    /** Describes the first key, and as many more as the time and size limits allow. */
     private static <K, T extends Facts> List<T> describe(View view, List<K> keys, Describer<K, T> describer)
             throws RepositoryException {
         List<T> items = new ArrayList<>();

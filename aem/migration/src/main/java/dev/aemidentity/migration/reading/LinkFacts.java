@@ -11,12 +11,13 @@ import java.util.Objects;
 import javax.jcr.RepositoryException;
 
 /**
- * A link, or a name that is to become one. The first five fields are those of {@link TwinFacts}.
+ * Describes an IdP group that is linked to a local group, or is about to be. The first five fields are those of
+ * {@link TwinFacts}.
  *
  * @param group the ID of the local group, as the repository spells it
- * @param obstacle why it cannot be linked, as a finding code
+ * @param obstacle why the IdP group cannot be linked, as a finding code
  * @param strangers the {@code holders} who lack the group, and would get it at once
- * @param parents the IDs of the groups that store the IdP's group
+ * @param parents the IDs of the groups that have the IdP group as a stored member
  */
 public record LinkFacts(
         String twin,
@@ -30,7 +31,9 @@ public record LinkFacts(
         List<String> parents)
         implements Inventory.Facts {
 
-    /** {@code parents} stored the IdP's group before it was linked, so what they give is no gain. */
+    /**
+     * {@code parents} are the groups that contained the IdP group before it was linked. What they give is not a gain.
+     */
     public record Link(String group, String name, List<String> parents) {
         public Link {
             Require.text(group, "group");

@@ -11,13 +11,13 @@ import javax.jcr.Node;
 import javax.jcr.RepositoryException;
 
 /**
- * Finds the stored groups of many users by reading every member list once. Asking for one user's groups is a query,
- * which costs as much as reading some hundreds of references. So for a batch this is the cheaper way in a small
+ * Finds the stored groups of many users by reading every member list once. Asking Oak for one user's groups is a query,
+ * which costs as much as reading some hundreds of references. So reading the lists is faster for a batch in a small
  * directory, and in any directory after the cut-over.
  */
 final class MemberScan {
 
-    /** A query reads each member node that lists the user twice over, and a user is typically on a few. */
+    /** A query reads each member node that lists the user twice, and a user is typically on a few such nodes. */
     private static final int MEMBER_NODES_PER_USER = 5;
 
     private final Directory directory;
@@ -29,7 +29,7 @@ final class MemberScan {
         allowance = users * MEMBER_NODES_PER_USER;
     }
 
-    /** Each user's stored groups by user ID; or nothing, if one query for each user is quicker. */
+    /** Each user's stored groups, by user ID. The map is empty if one query for each user is faster. */
     static Map<String, List<Identity>> storedGroupsOf(Directory directory, List<Identity> users)
             throws RepositoryException {
         MemberScan scan = new MemberScan(directory, users.size());

@@ -11,13 +11,13 @@ import java.util.Set;
 import java.util.TreeSet;
 import javax.jcr.RepositoryException;
 
-/** What a sync would make of a user, if the IdP asserted certain names. Nothing is changed. */
+/** Predicts a user's groups after a sync in which the IdP asserts certain names. Nothing is changed. */
 public final class NextLogin {
 
     /**
      * @param lost the principals that the user would lose
-     * @param gained the principals that they would gain
-     * @param ending the IDs of the groups whose twin's name would go, with no link in its place
+     * @param gained the principals that the user would gain
+     * @param ending the IDs of the groups whose twin's name the user would lose, without getting a linked name instead
      */
     public record Forecast(Set<String> lost, Set<String> gained, List<String> ending) {}
 
@@ -29,7 +29,7 @@ public final class NextLogin {
         this.view = view;
     }
 
-    /** {@code assumed} are the groups that links which are not made yet would give. */
+    /** {@code assumed} are the groups that the user would get through links that do not exist yet. */
     public Forecast of(Identity user, List<String> asserted, List<String> assumed) throws RepositoryException {
         List<String> names = new ArrayList<>();
         for (String name : asserted) {
@@ -64,7 +64,8 @@ public final class NextLogin {
             if (group != null && !names.contains(name) && !linked.contains(group.id())) {
                 ending.add(group.id());
             }
-            // A twin or a link stands for its group. Any other name may matter to custom code, so its loss counts.
+            // The name of a twin or a link matters only for the local group that it gives. Any other name may matter to
+            // custom code, so its loss counts.
             if (lost.contains(name)
                     && (group != null || !view.links.groupsOf(name).isEmpty())
                     && !givesRights(name)) {
@@ -76,7 +77,7 @@ public final class NextLogin {
             if (gained.contains(name) && !givesRights(name)) {
                 gained.remove(name);
             }
-            // The name of a twin that a later run makes would then give its group, and no sync would be compared.
+            // If a later run creates this twin, the name gives the user its group, and nothing checks that gain then.
             Identity later = view.groupOfTwin(name);
             if (later != null && view.exclusion(later) == null && !before.contains(later.principal())) {
                 gained.add(later.principal());
@@ -85,7 +86,7 @@ public final class NextLogin {
         return new Forecast(lost, gained, ending);
     }
 
-    /** Oak leaves out a name that a user, a local group or a group in another letter case has. */
+    /** Oak drops a name that already belongs to a user, to a local group, or to a group in another letter case. */
     private boolean isDropped(String name) throws RepositoryException {
         if (!dropped.containsKey(name)) {
             dropped.put(name, view.links.collides(name));

@@ -14,7 +14,10 @@ import java.util.Set;
 import java.util.stream.Stream;
 import javax.jcr.RepositoryException;
 
-/** Finds the groups that the IdP visibly asserts under another name than the twin's. A sync would take those away. */
+/**
+ * Finds the groups that the IdP is seen to assert under another name than the twin's. A sync would take those groups
+ * away.
+ */
 public final class OtherNames {
 
     /** {@code ownStamps} are as for {@link Evidence}. */
@@ -37,7 +40,7 @@ public final class OtherNames {
         this.evidence = evidence;
     }
 
-    /** An answer of {@link #of} for each group, or for the first ones if time runs out. */
+    /** The answer of {@link #of} for each group. If time runs out, only the first groups are answered. */
     public static Inventory.Page<String> find(Call call, Request request) throws RepositoryException {
         View view = new View(call, request.policy());
         OtherNames names = new OtherNames(view, new Evidence(view, request.since(), request.ownStamps(), List.of()));
@@ -51,7 +54,7 @@ public final class OtherNames {
         return new Inventory.Page<>(answers, null);
     }
 
-    /** A name that users hold for this group, if no synced user holds the twin's. Otherwise null. */
+    /** Another name that users have for this group. Null if there is none, or if a synced user has the twin's name. */
     public String of(Identity group) throws RepositoryException {
         if (group == null) {
             return null;
@@ -63,7 +66,10 @@ public final class OtherNames {
         return byGroup.get(group.id());
     }
 
-    /** The bare name, the twin's in the usual other letter cases, and the IdP's groups that are nested in the group. */
+    /**
+     * The name without the IdP's suffix, the twin's name in other usual letter cases, and the IdP's groups that are
+     * nested in the group.
+     */
     private Set<String> candidatesFor(Identity group) throws RepositoryException {
         String lower = group.id().toLowerCase(Locale.ROOT);
         String upper = group.id().toUpperCase(Locale.ROOT);
@@ -76,7 +82,10 @@ public final class OtherNames {
         return names;
     }
 
-    /** By local group, the IdP's groups in it that are neither twins nor links. Members are too many to look through. */
+    /**
+     * For each local group, the IdP's groups in it that are neither twins nor links. Reading each local group's members
+     * would take too long.
+     */
     private Map<String, List<String>> nestedNames() throws RepositoryException {
         if (nestedNames == null) {
             nestedNames = new HashMap<>();

@@ -30,7 +30,7 @@ public final class Preflight {
     /**
      * @param missingRights the paths at which the service user lacks what its repoinit grants
      * @param unacceptedGains the groups that every converted user would gain and the operator has not accepted
-     * @param serviceUserGroups the groups that store the service user, which look like such gains
+     * @param serviceUserGroups the groups in which the service user is a stored member. They would look like such gains
      * @param uncheckablePaths the check paths that are missing, or whose access control the service user cannot read
      */
     public record Result(
@@ -69,7 +69,10 @@ public final class Preflight {
                 call.platform());
     }
 
-    /** Saving names without an external ID always fails, and the reason tells whether the session is trusted. */
+    /**
+     * Saving names without an external ID always fails. The error code shows whether {@code systemPrincipalNames} lists
+     * the session.
+     */
     private static boolean isListed(JackrabbitSession session) throws RepositoryException {
         Directory directory = new Directory(session);
         directory.write(directory.findUser(Directory.SERVICE_USER), new ExternalState(null, List.of(), null, null));

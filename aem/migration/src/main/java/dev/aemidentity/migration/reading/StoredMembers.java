@@ -14,27 +14,27 @@ import javax.jcr.Node;
 import javax.jcr.RepositoryException;
 
 /**
- * Pages through the stored members of groups, in stored order: removing them in any other order takes quadratic time.
- * Users who are left alone and nested groups are not listed.
+ * Pages through the stored members of groups, in stored order. Removing them in any other order takes quadratic time.
+ * Nested groups, and users who are left alone, are not listed.
  */
 public final class StoredMembers {
 
-    /** {@code after} is a place in the first of the {@code groups}. */
+    /** {@code after} is a cursor in the first of the {@code groups}. */
     public record Request(Policy policy, List<String> groups, String after, int limit) {
         public Request {
             Require.present(policy, "policy");
             groups = Require.texts(groups, "groups");
             Require.count(limit, "limit");
             if (after != null && !after.matches("[^/]*/[^/]+")) {
-                throw new Refusal(Code.BAD_REQUEST, "after is not a cursor; pass the previous page's next.");
+                throw new Refusal(Code.BAD_REQUEST, "The value of after is not a cursor; pass the previous next.");
             }
         }
     }
 
-    /** {@code held} says that the user holds the name of the group's twin. */
+    /** {@code held} says that the user has the name of the group's twin. */
     public record Member(String group, String user, boolean held) {}
 
-    /** {@code done} groups were listed to their end; {@code next} is a place in the one after them. */
+    /** The first {@code done} groups were listed completely. {@code next} is a cursor in the group after them. */
     public record Page(List<Member> items, int done, String next) {}
 
     private final View view;
@@ -67,8 +67,8 @@ public final class StoredMembers {
     }
 
     /**
-     * The cursor names the last node listed and the next, since Oak deletes a node that is emptied. If both are gone,
-     * the group starts over: a run copes with a member who is listed twice.
+     * The cursor names both the last node that was listed and the next node, because Oak deletes a node that becomes
+     * empty. If both are gone, the group is listed from its start. A run can handle a member who is listed twice.
      */
     private static int resume(List<Node> nodes, String cursor) throws RepositoryException {
         if (cursor == null) {
@@ -82,7 +82,9 @@ public final class StoredMembers {
         return names.contains(parts[1]) ? names.indexOf(parts[1]) : names.indexOf(parts[0]) + 1;
     }
 
-    /** The first is the group's own node, whose name could be that of any other. */
+    /**
+     * The first node is the group's own. Its name is not used, because another member node could have the same name.
+     */
     private static String nameAt(List<Node> nodes, int at) throws RepositoryException {
         return at == 0 ? "." : nodes.get(at).getName();
     }

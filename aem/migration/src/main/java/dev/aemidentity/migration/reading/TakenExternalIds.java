@@ -11,10 +11,13 @@ import javax.jcr.RepositoryException;
 import javax.jcr.Session;
 import javax.jcr.query.Query;
 
-/** Finds the local users whose external ID another account already has, as one that a login created under another ID. */
+/**
+ * Finds the local users whose future external ID belongs to another account, such as one that a login created under
+ * another ID.
+ */
 final class TakenExternalIds {
 
-    /** One query for each user would take longer than all else that planning asks about them. */
+    /** One query for each user would take longer than everything else that planning asks about the user. */
     private static final int IDS_PER_QUERY = 200;
 
     private TakenExternalIds() {}

@@ -10,7 +10,7 @@ import java.util.TreeSet;
 import javax.jcr.RepositoryException;
 
 /**
- * The twin of a migrated group, as the validator and a repair need to know it. The group may be gone.
+ * What a validation and a repair need to know about the twin of a migrated group. The group may be gone.
  *
  * @param twin a {@link Twins.Status}, or {@code group-gone}
  * @param working whether its name gives all that a stored membership gives

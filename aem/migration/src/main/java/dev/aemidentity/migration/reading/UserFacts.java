@@ -11,12 +11,12 @@ import java.util.Set;
 import javax.jcr.RepositoryException;
 
 /**
- * A user, as the plan and the validator need to know them. Empty extras are null.
+ * What a plan and a validation need to know about a user. An optional list that is empty is null.
  *
  * @param detail what the finding for the exclusion should name: another IdP, or another account
  * @param externalGroups those of the {@code groups} that are the IdP's own
- * @param groups the IDs of the groups that store this user
- * @param ineffective the groups that exist, whose twin's name the user holds, and which the user lacks
+ * @param groups the IDs of the groups in which this user is a stored member
+ * @param ineffective the existing groups that the user lacks, although the user has their twin's name
  * @param linked the groups that the user has through a link
  * @param surplus the principals that are explained neither by a stored membership nor by a twin's own group
  * @param automatic those of the {@code surplus} that come from no name, as the handler's {@code autoMembership} does

@@ -29,7 +29,7 @@ import org.apache.jackrabbit.oak.spi.security.principal.PrincipalImpl;
 /** The repository at one revision, seen under one policy. Make a new one after each save or refresh. */
 public final class View {
 
-    /** Static, so that the hints of a plan serve the requests that follow it. */
+    /** Static, so that the paths which planning has found also speed up the later requests. */
     private static final PathHints HINTS = PathHints.bounded();
 
     public final Call call;
@@ -90,7 +90,10 @@ public final class View {
         return known;
     }
 
-    /** Whether one answer per group and per name is provably what Oak would answer for each user. */
+    /**
+     * Whether a user's principals provably are the sum of what each of the user's groups and names gives. Oak then
+     * needs to be asked only once for each group and name, and not for each user.
+     */
     public boolean isComposable() {
         return composable;
     }
@@ -112,7 +115,10 @@ public final class View {
         return gains;
     }
 
-    /** The IDs of the IdP's own groups among these. Oak ends such stored memberships only while a user has no names. */
+    /**
+     * The IDs of the IdP's own groups among these. Oak can remove a stored member from them only while the user has no
+     * names.
+     */
     public List<String> externalAmong(List<Identity> groups) {
         return groups.stream()
                 .filter(group -> idp.provides(group.state()))
@@ -188,7 +194,7 @@ public final class View {
         return idp.groupOf(groupId) != null ? groupId : idp.twinName(groupId);
     }
 
-    /** Whether the user holds the name of the group's twin, or a name that was linked to the group. */
+    /** Whether the user has the name of the group's twin, or a name that was linked to the group. */
     public boolean holdsNameFor(Identity user, String groupId) throws RepositoryException {
         return user.state().holds(nameOf(groupId))
                 || !links.heldFor(user, groupId).isEmpty();
@@ -200,7 +206,7 @@ public final class View {
         return groupId == null || groupId.isEmpty() ? null : directory.findGroup(groupId);
     }
 
-    /** The ID of the group that has this principal name, or else that name. */
+    /** The ID of the group that has this principal name. If there is no such group, the principal name itself. */
     public String idOf(String principal) throws RepositoryException {
         Authorizable group = call.session().getUserManager().getAuthorizable(new PrincipalImpl(principal));
         return group == null ? principal : group.getID();
@@ -210,7 +216,7 @@ public final class View {
         return isItsOwnTwin(group) ? Twins.Status.NESTED : twins.statusOf(group);
     }
 
-    /** Whether holding the group's name gives all that a stored membership of it gives. */
+    /** Whether the name of the group's twin gives everything that a stored membership of the group gives. */
     public boolean nameReplaces(Identity group) throws RepositoryException {
         return principals.throughName(nameOf(group.id())).containsAll(principals.throughGroup(group));
     }

@@ -12,7 +12,7 @@ import javax.jcr.RepositoryException;
 
 /**
  * Pages through a tree of identities in the order of their paths. A query would be simpler, but the identity indexes
- * have no order: each page would rescan them, and fail at 100,000 reads.
+ * are not ordered. Each page would scan them again, and the query would fail at 100,000 reads.
  */
 final class Walk {
 

@@ -7,14 +7,14 @@ import java.util.Set;
 import org.apache.jackrabbit.api.JackrabbitSession;
 
 /**
- * One request's service sessions and surroundings.
+ * The service sessions of one request, with the configuration and the deadline that apply to it.
  *
  * @param allowedAccounts the accounts that may call, in lower case
- * @param deadline when to stop taking on work, so that what was taken on ends within the time budget
+ * @param deadline when to stop starting on new items, so that the request ends in time
  */
 public record Call(Sessions sessions, Platform platform, Set<String> allowedAccounts, Instant deadline) {
 
-    /** Looking ahead ends this long before the deadline, which leaves time to use what it found. */
+    /** Reading ahead ends this long before the deadline, which leaves time to use what was read. */
     private static final Duration RESERVE = Duration.ofSeconds(4);
 
     public JackrabbitSession session() {

@@ -30,7 +30,7 @@ public record Handler(int nestingDepth, List<String> autoMembership, boolean nam
         SUFFIX_ON_BOTH
     }
 
-    /** By the name of the IdP. */
+    /** The sync handlers, by the name of their IdP. */
     static Map<String, Handler> all(BundleContext context) {
         Map<String, Handler> handlers = new HashMap<>();
         for (ServiceReference<?> mapping : OsgiServices.find(context, EXTERNAL + "impl.SyncHandlerMapping")) {

@@ -18,7 +18,7 @@ import java.io.InputStream;
 import java.util.Locale;
 import javax.jcr.RepositoryException;
 
-/** The wire format: JSON in UTF-8, with the limits on what is read. */
+/** Reads and writes the JSON of requests and answers, in UTF-8, and enforces the limits on a request's body. */
 public final class Json {
 
     public static final int MAX_BODY_BYTES = 8 * 1024 * 1024;
@@ -92,7 +92,7 @@ public final class Json {
         }
     }
 
-    /** How an enum constant is spelled on the wire. */
+    /** How an enum constant is spelled in JSON. */
     public static String spell(Enum<?> constant) {
         return constant.name().toLowerCase(Locale.ROOT).replace('_', '-');
     }

@@ -2,7 +2,9 @@ package dev.aemidentity.migration.request;
 
 import java.util.List;
 
-/** What the operator chose: the IdP, the opt-ins, the groups that people may gain, the paths for the access check. */
+/**
+ * The operator's choices: the IdP, whom to include, the groups that users may gain, and the paths for the access check.
+ */
 public record Policy(
         String idp,
         boolean includeAdministrators,

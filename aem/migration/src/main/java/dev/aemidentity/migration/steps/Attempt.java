@@ -12,10 +12,10 @@ import java.util.List;
 import java.util.function.Function;
 import javax.jcr.RepositoryException;
 
-/** One try at some items of a batch, and what came of it. It is committed or discarded as a whole. */
+/** One attempt to write some items of a batch, with its outcomes. It is committed or discarded as a whole. */
 final class Attempt<T> implements Iterable<Attempt<T>.Item> {
 
-    /** Oak's answer after the change is not the one promised. */
+    /** Oak gives a user other principals after the change than the step expected. */
     static final class Unsafe extends RepositoryException {
         private static final long serialVersionUID = 1L;
 
@@ -24,7 +24,7 @@ final class Attempt<T> implements Iterable<Attempt<T>.Item> {
         }
     }
 
-    /** An item, and the means to say what became of it. */
+    /** One item of the batch. The step reports the item's outcome here. */
     final class Item {
         final T value;
         private final int index;

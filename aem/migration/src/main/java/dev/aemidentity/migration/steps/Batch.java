@@ -10,10 +10,11 @@ import java.util.List;
 /**
  * One numbered piece of a run's work.
  *
- * @param stamp the timestamp that this run writes, by which it knows its own users again
- * @param handoverStamp the timestamp that replaces it when users are handed over to the IdP's sync, which is when the run was planned
+ * @param stamp the timestamp that this run writes, by which it later recognises its own users
+ * @param handoverStamp the timestamp that replaces it when users are handed over to the IdP's sync. It is the time at
+ *     which the run was planned
  * @param ownStamps the {@code handoverStamp} of every run on this site
- * @param assertedGroups the groups that the IdP asserts, by an export that a hand-over was compared with
+ * @param assertedGroups the groups that the IdP asserts, according to an export that a hand-over was compared with
  * @param dryRun for a repair or a hand-over: say what would be done, and save nothing
  * @param severalPods whether the changes must reach other pods
  * @param expiresAt the time by this pod's clock, in milliseconds, after which nothing is saved; 0 for no limit
@@ -42,7 +43,10 @@ public record Batch<T>(
         items = Require.items(items, "items");
     }
 
-    /** The run may have gone on with another pod, which cannot tell this pod's ledger that the batch is too late. */
+    /**
+     * The run may have continued on another pod. This pod's ledger would not know that, so only the time shows that the
+     * batch is too late.
+     */
     void requireUnexpired() {
         if (expiresAt > 0 && System.currentTimeMillis() > expiresAt) {
             throw new Refusal(

@@ -14,7 +14,9 @@ import java.util.Map;
 import java.util.Set;
 import javax.jcr.RepositoryException;
 
-/** Step 2: makes users external and gives them the twin's name for each planned group that still stores them. */
+/**
+ * Step 2: makes users external, and gives them the twin's name for each planned group in which they are still stored.
+ */
 public final class ConvertUsers implements Step<ConvertUsers.Item> {
 
     /** {@code expected} is the state that the plan recorded. */
@@ -79,7 +81,7 @@ public final class ConvertUsers implements Step<ConvertUsers.Item> {
         witnesses.confirm();
     }
 
-    /** Oak grants any name verbatim, so only the name of a verified twin is ever written. */
+    /** Oak grants any name as a principal without checking it, so only the name of a verified twin is ever written. */
     private static List<String> namesFor(View view, Attempt<Item>.Item item, List<Identity> stored)
             throws RepositoryException {
         Map<String, Identity> storedById = new HashMap<>();
@@ -112,7 +114,8 @@ public final class ConvertUsers implements Step<ConvertUsers.Item> {
         if (!current.isExternal()) {
             wanted = wanted.withExternalId(idp.externalId(user.id()));
         }
-        // Names that are about to be someone's only membership need the timestamps as much as new ones do.
+        // Names that the user already has will soon be the only membership. So they need the timestamps, just as new
+        // names do.
         boolean exposed =
                 !names.isEmpty() && ExternalState.isAhead(stamp) && !ExternalState.isAhead(current.lastSynced());
         return exposed || !wanted.equals(current) ? wanted.withStamp(stamp) : current;

@@ -8,7 +8,7 @@ import java.util.ArrayList;
 import java.util.List;
 import javax.jcr.RepositoryException;
 
-/** Step 1: gives each group its twin, unless that would let someone in. */
+/** Step 1: gives each group its twin, unless someone would gain the group through the twin. */
 public final class CreateTwins implements Step<CreateTwins.Item> {
 
     public record Item(String group) {
@@ -28,8 +28,8 @@ public final class CreateTwins implements Step<CreateTwins.Item> {
             if (obstacle != null) {
                 item.report(obstacle);
             } else if (view.twinStatusOf(group) == Twins.Status.NESTED) {
-                // If the ledger has a gap, an unrecorded attempt of this run may have nested the twin.
-                // With no outcome the twin counts as this run's work, so a rollback removes it.
+                // If the ledger has missed batches, this run may have nested the twin in one of them. Without an
+                // outcome, the twin counts as this run's work, so a rollback removes it.
                 if (!attempt.isDoubtful()) {
                     item.report("unchanged");
                 }
@@ -40,7 +40,8 @@ public final class CreateTwins implements Step<CreateTwins.Item> {
             }
         }
         for (Identity group : groups) {
-            // A group may still list a deleted member of the same ID, which the new twin would bring back to life.
+            // Another group may still list a deleted member with the twin's ID. The new twin would become a member of
+            // that group.
             if (view.twins.grantsMore(view.twins.nest(group), group)) {
                 throw new Attempt.Unsafe("another group already lists the ID of its twin as a member");
             }

@@ -20,7 +20,7 @@ import javax.jcr.RepositoryException;
 /** The three calls of Adobe's guide, made by the same steps as a run's batches, under the default policy. */
 public final class GuideCalls {
 
-    /** {@code complete} is false if time ran out: make the same call again. */
+    /** {@code complete} is false if time ran out. The caller then repeats the call. */
     public record Result(String id, int changed, boolean complete, List<Receipt.Outcome> outcomes) {}
 
     private static final Set<String> SUCCESSES =
@@ -78,7 +78,10 @@ public final class GuideCalls {
         return new Result(group.id(), changed, whole && after == null, kept);
     }
 
-    /** The guide's third call names no IdP: it is the one, among those with a sync handler, whose twin is nested. */
+    /**
+     * The guide's third call names no IdP. So this looks for an IdP that has a sync handler and a twin nested in the
+     * group.
+     */
     private static Policy policyWithTwinOf(Call call, Identity group) throws RepositoryException {
         for (String idp : call.platform().mappedIdps()) {
             Policy policy = Policy.defaults(idp);

@@ -12,12 +12,15 @@ import java.util.Set;
 import java.util.stream.Stream;
 import javax.jcr.RepositoryException;
 
-/** Brings the timestamps that this run put ahead back to the past, so that the IdP's sync takes over at next login. */
+/**
+ * Sets the timestamps that this run put in the future back to the past, so that the IdP syncs the user at the next
+ * login.
+ */
 public final class HandOver implements Step<HandOver.Item> {
 
     /**
-     * @param asserted the names that the IdP would assert, by its export; null without one
-     * @param assumed in a dry run, the groups that the links to be made would give
+     * @param asserted the names that the IdP would assert, according to its export; null without an export
+     * @param assumed in a dry run, the groups that the planned links would give
      * @param accepted whether the operator accepts any difference for this user
      */
     public record Item(String user, List<String> asserted, List<String> assumed, boolean accepted) {
@@ -53,8 +56,8 @@ public final class HandOver implements Step<HandOver.Item> {
         for (Identity user : users) {
             ExternalState state = user.state();
             String past = attempt.batch.handoverStamp();
-            // Oak goes by rep:lastSynced. The service's other stamp stays, so that the run does not take the user for
-            // its own.
+            // Oak looks only at rep:lastSynced. If the Java service wrote rep:lastDynamicSync, that value stays, so
+            // that the run does not mistake the user for one that only the run has written to.
             String dynamic = state.isStamped(attempt.batch.stamp()) ? past : state.lastDynamicSync();
             view.directory.write(user, new ExternalState(state.externalId(), state.names(), past, dynamic));
         }

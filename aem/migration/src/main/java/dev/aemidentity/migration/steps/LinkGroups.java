@@ -8,7 +8,10 @@ import java.util.ArrayList;
 import java.util.List;
 import javax.jcr.RepositoryException;
 
-/** Nests the IdP's own group in a local group, unless that would let in someone who was not accepted. It also repairs. */
+/**
+ * Nests the IdP's own group in a local group, unless a user would gain the group without the operator's acceptance. It
+ * also repairs links.
+ */
 public final class LinkGroups implements Step<LinkGroups.Item> {
 
     /** {@code admitted} and {@code othersChecked} are as for {@link RepairTwins}. */
@@ -52,7 +55,8 @@ public final class LinkGroups implements Step<LinkGroups.Item> {
             links.add(new Link(group, name, external == null));
         }
         for (Link link : links) {
-            // A group may still list a deleted member of the same ID, which the new one would bring back to life.
+            // Another group may still list a deleted member with this ID. The new group would become a member of that
+            // group.
             if (view.twins.grantsMore(view.links.link(link.group(), link.name()), link.group()) && link.isNew()) {
                 throw new Attempt.Unsafe("another group already lists this ID as a member");
             }

@@ -63,7 +63,10 @@ public final class RemoveMembers implements Step<Membership> {
         return user.state().holds(view.nameOf(group.id())) ? null : "name-missing";
     }
 
-    /** Only a ledger without gaps proves that the removal was not our own. */
+    /**
+     * A missing member counts as a revocation only if the ledger has missed no batch. Otherwise this run may have
+     * removed the member.
+     */
     private static String notStored(Attempt<Membership> attempt) {
         return attempt.isDoubtful() ? "in-doubt" : "not-stored";
     }

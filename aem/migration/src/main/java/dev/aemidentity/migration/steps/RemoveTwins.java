@@ -14,7 +14,7 @@ import org.apache.jackrabbit.api.security.user.Authorizable;
 /** Undoes step 1: unlinks each twin that this run nested and deletes each that it created, unless it is in use. */
 public final class RemoveTwins implements Step<RemoveTwins.Item> {
 
-    /** {@code holders} held the twin's name before the run, and so do not count as depending on it. */
+    /** {@code holders} had the twin's name before the run, and so do not count as depending on the twin. */
     public record Item(String group, boolean created, List<String> holders) {
         public Item {
             Require.text(group, "group");
@@ -56,7 +56,9 @@ public final class RemoveTwins implements Step<RemoveTwins.Item> {
         }
     }
 
-    /** Whether anyone has the group by the twin alone. In doubt, a migration took their stored membership. */
+    /**
+     * Whether anyone has the group only through the twin. A migration may have removed that user's stored membership.
+     */
     private static boolean carries(View view, Identity twin, Identity group) throws RepositoryException {
         for (Identity holder : view.directory.holdersOf(twin.id(), Twins.MAX_HOLDERS)) {
             Set<String> stored = view.principals.compose(view.directory.storedGroupsOf(holder), ExternalState.LOCAL);

@@ -9,11 +9,11 @@ import java.util.List;
 import java.util.Set;
 import javax.jcr.RepositoryException;
 
-/** Nests a twin in its group again, and creates it if it was deleted, unless that would let in someone new. */
+/** Nests a twin in its group again, and creates it if it was deleted, unless someone new would gain the group. */
 public final class RepairTwins implements Step<RepairTwins.Item> {
 
     /**
-     * @param admitted the holders of the twin's name who had the group before, by the journal
+     * @param admitted the holders of the twin's name who had the group before, according to the run's records
      * @param othersChecked whether the caller has checked the holders itself, because there are too many to list
      */
     public record Item(String group, List<String> admitted, boolean othersChecked) {
@@ -52,7 +52,7 @@ public final class RepairTwins implements Step<RepairTwins.Item> {
         }
         for (Identity group : groups) {
             boolean isNew = view.twins.statusOf(group) == Twins.Status.ABSENT;
-            // A group may still list the deleted twin, which the new one would bring back to life.
+            // Another group may still list the deleted twin. The new twin would become a member of that group.
             if (view.twins.grantsMore(view.twins.nest(group), group) && isNew) {
                 throw new Attempt.Unsafe("another group already lists the ID of its twin as a member");
             }
@@ -71,7 +71,7 @@ public final class RepairTwins implements Step<RepairTwins.Item> {
         return "twin-grants-more".equals(obstacle) ? null : obstacle;
     }
 
-    /** The first of the holders who would get a group that they never had, or that was revoked. */
+    /** Some of the holders who would get a group that they never had, or that was revoked from them. */
     static List<String> strangersAmong(List<Identity> holders, View view, Identity group, Item item)
             throws RepositoryException {
         List<String> strangers = new ArrayList<>();

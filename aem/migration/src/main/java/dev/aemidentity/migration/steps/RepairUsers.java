@@ -13,15 +13,15 @@ import java.util.Set;
 import java.util.stream.Stream;
 import javax.jcr.RepositoryException;
 
-/** Gives users back what a run wrote and they have lost, except a membership that was ended on purpose. */
+/** Gives users back what they have lost of a run's changes, except a membership that was ended on purpose. */
 public final class RepairUsers implements Step<RepairUsers.Item> {
 
     /**
      * @param externalId the user's external ID before the run, if they had one
      * @param lost the groups whose stored membership the run removed
-     * @param stored the groups whose name the user gets only while the group stores them
+     * @param stored the groups whose name the user gets only if the user is still a stored member
      * @param asStored whether to store the lost memberships, because the run is being rolled back
-     * @param handedOver whether the IdP's sync is to be in charge again, if the user has become local
+     * @param handedOver whether the IdP is to sync the user again, if the user has become a local user
      */
     public record Item(
             String user,
@@ -56,7 +56,8 @@ public final class RepairUsers implements Step<RepairUsers.Item> {
                 continue;
             }
             List<Identity> groups = groupsDue(view, evidence, item.value, user);
-            // Oak lets nobody store a member in an external group, so its name comes back even in a rollback.
+            // Oak refuses stored members in an external group, so the user gets that group's name back even in a
+            // rollback.
             List<Identity> toStore = groups.stream()
                     .filter(group -> item.value.asStored() && !view.idp.provides(group.state()))
                     .toList();
@@ -132,7 +133,7 @@ public final class RepairUsers implements Step<RepairUsers.Item> {
         Set<String> mayGain = view.acceptedGains();
         for (Identity group : groups) {
             if (!current.holds(view.nameOf(group.id()))) {
-                // A dry run has not nested the twins that a real one would have by now.
+                // A dry run has not nested the twins that a real repair would have nested by now.
                 boolean isAssumed = attempt.batch.dryRun() && view.exclusion(group) == null;
                 (isAssumed || view.hasWorkingTwin(group) ? named : twinless).add(group);
                 mayGain.add(view.nameOf(group.id()));
@@ -169,9 +170,11 @@ public final class RepairUsers implements Step<RepairUsers.Item> {
             wanted = wanted.withExternalId(
                     Objects.requireNonNullElse(item.externalId(), attempt.view.idp.externalId(user.id())));
         }
-        // Timestamps that are ahead stay: they may be a later run's, which knows its users by them.
+        // Timestamps in the future stay as they are. A later run may have written them, and recognises its users by
+        // them.
         boolean needsStamp = !ExternalState.isAhead(current.lastDynamicSync()) && !wanted.equals(current);
-        // Someone who has lost a name at a sync would lose it again at the next, so they are protected once more.
+        // A user who has lost a name at a sync would lose it again at the next sync, so the timestamps are set ahead
+        // again.
         return needsStamp
                 ? wanted.withStamp(
                         item.handedOver() && !current.isExternal()

@@ -10,7 +10,10 @@ import java.util.Map;
 import java.util.Set;
 import javax.jcr.RepositoryException;
 
-/** Undoes step 3: stores a membership again, unless it was ended or nobody can tell whether it was. */
+/**
+ * Undoes step 3: stores a membership again, unless it was ended on purpose or the user has lost it for an unknown
+ * reason.
+ */
 public final class RestoreMembers implements Step<RestoreMembers.Item> {
 
     /**
@@ -43,7 +46,7 @@ public final class RestoreMembers implements Step<RestoreMembers.Item> {
             if (reason != null) {
                 item.reportDetail("not-restored", reason);
             } else if (view.idp.provides(group.state())) {
-                // Oak lets nobody store a member in a dynamic group.
+                // Oak refuses stored members in a dynamic group.
                 item.report("name-kept");
             } else if (additions
                             .computeIfAbsent(group, first -> new HashMap<>())
@@ -73,12 +76,12 @@ public final class RestoreMembers implements Step<RestoreMembers.Item> {
     private static String reasonNotToRestore(View view, Evidence evidence, Item item, Identity user, Identity group)
             throws RepositoryException {
         boolean holdsName = view.holdsNameFor(user, item.group());
-        // An acceptance is about a loss, so it is out of date once the name works again.
+        // The operator accepted a loss. That acceptance no longer applies once the name works again.
         if (holdsName && (!item.accepted() || view.hasWorkingTwin(group)) || view.directory.isStoredIn(user, group)) {
             return null;
         }
         String ending = item.accepted() ? "accepted" : evidence.of(user, item.group());
-        // An external group cannot store the user again. Only a repair, which gives the name back, helps there.
+        // An external group cannot store the user again. Only a repair helps there, because it gives the name back.
         boolean restoreAnyway = item.evenIfLost() && !view.idp.provides(group.state());
         return ending != null || restoreAnyway ? ending : UNEXPLAINED;
     }

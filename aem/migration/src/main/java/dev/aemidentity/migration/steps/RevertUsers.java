@@ -14,9 +14,9 @@ import javax.jcr.RepositoryException;
 public final class RevertUsers implements Step<RevertUsers.Item> {
 
     /**
-     * @param prior the state before this run wrote
+     * @param prior the user's state before this run changed it
      * @param groups the groups whose twin's name this run wrote
-     * @param unrestored those among them whose stored membership could not be put back
+     * @param unrestored those among them whose stored membership could not be restored
      */
     public record Item(String user, ExternalState prior, List<String> groups, List<String> unrestored) {
         public Item {
@@ -43,7 +43,7 @@ public final class RevertUsers implements Step<RevertUsers.Item> {
         return new RevertUsers(false);
     }
 
-    /** Removes the rest, on the pod that is asked. */
+    /** Removes the remaining properties too, on the pod that gets the request. */
     public static RevertUsers onOnePod() {
         return new RevertUsers(true);
     }
@@ -78,8 +78,9 @@ public final class RevertUsers implements Step<RevertUsers.Item> {
     }
 
     /**
-     * A name goes if the stored membership gives the same again, or if its absence can only be someone's revocation. It
-     * stays if its group is gone, since the twin may have been moved to a group of another ID.
+     * A name is removed if the stored membership gives the same access again, or if the stored membership can only be
+     * missing because someone revoked it. A name stays if its group is gone, because someone may have moved the twin to
+     * a group with another ID.
      */
     private static List<String> removableNames(
             Attempt<Item> attempt, Attempt<Item>.Item item, Identity user, boolean ours) throws RepositoryException {
@@ -112,7 +113,7 @@ public final class RevertUsers implements Step<RevertUsers.Item> {
         return removable;
     }
 
-    /** The external ID and the timestamps stay for as long as a name that came after the plan depends on them. */
+    /** The external ID and the timestamps stay as long as the user has a name that was added after the plan. */
     private static ExternalState reverted(Attempt<Item>.Item item, ExternalState rest, boolean ours) {
         ExternalState prior = item.value.prior();
         if (!prior.heldNames().containsAll(rest.heldNames())) {

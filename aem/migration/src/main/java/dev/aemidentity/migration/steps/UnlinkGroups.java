@@ -13,7 +13,7 @@ public final class UnlinkGroups implements Step<UnlinkGroups.Item> {
 
     /**
      * @param work what the run did: {@code created} the IdP's group, {@code nested} it, or only {@code marked} it
-     * @param holders who held the name before, and so does not depend on the link
+     * @param holders the users who had the name before, and so do not depend on the link
      * @param needed whether another run has handed over users who may depend on it at their next sync
      */
     public record Item(String group, String name, String work, List<String> holders, boolean needed) {

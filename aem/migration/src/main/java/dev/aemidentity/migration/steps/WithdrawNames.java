@@ -9,7 +9,7 @@ import javax.jcr.RepositoryException;
 /** Completes a revocation: takes back the name that this run wrote for a stored membership that someone removed. */
 public final class WithdrawNames implements Step<WithdrawNames.Item> {
 
-    /** {@code written} is false if the user held the name before this run. */
+    /** {@code written} is false if the user had the name before this run. */
     public record Item(String group, String user, boolean written) {
         public Item {
             Require.text(group, "group");
@@ -21,7 +21,8 @@ public final class WithdrawNames implements Step<WithdrawNames.Item> {
     public void apply(Attempt<Item> attempt) throws RepositoryException {
         View view = attempt.view;
         for (var item : attempt) {
-            // Revocations are few, and one user may have several: each is read after the last one was written.
+            // One user may have several revocations, so the user is read again for each. Revocations are few, so this
+            // is cheap.
             Identity user = view.directory.findUser(item.value.user());
             String name = view.nameOf(item.value.group());
             if (user == null || !user.state().holds(name)) {

@@ -17,11 +17,11 @@ import org.apache.jackrabbit.api.security.user.Group;
 
 /**
  * Asks Oak, between a change and its save, to confirm that users keep their principals. If {@link View#isComposable} is
- * true, a step has already proved that for everyone, and Oak is asked about one user (a witness) for each kind of change.
- * Otherwise it is asked about every user.
+ * true, a step has already proved that for everyone, and Oak is asked about one user (a witness) for each kind of
+ * change. Otherwise Oak is asked about every user.
  *
- * <p>The question that a login asks, {@code getGroupMembership}, would discard the change if the user has names. So the
- * main session is asked only what it can answer while the change stays pending.
+ * <p>A login calls {@code getGroupMembership}. For a user who has names, that call would discard the unsaved change. So
+ * the main session gets only the calls that leave the change in place.
  */
 final class Witnesses {
 
@@ -35,7 +35,7 @@ final class Witnesses {
         this.view = view;
     }
 
-    /** Call before anything is changed. */
+    /** Call this method before anything is changed. */
     void consider(Identity user, Collection<String> kindsOfChange, Set<String> mayGain) throws RepositoryException {
         if (kindsSeen.addAll(kindsOfChange) || !view.isComposable()) {
             witnesses.add(new Witness(user, answersAbout(user), mayGain));
@@ -50,13 +50,16 @@ final class Witnesses {
                 requireSame(witness.before().get(question), after.get(question), witness.mayGain());
             }
             if (!view.isComposable() && !changed.state().equals(witness.user().state())) {
-                // Automatic groups need both the external ID and names, so try that where a refresh does no harm.
+                // Oak gives automatic groups only to a user who has both an external ID and names. Ask about that state
+                // in the second session, where a refresh does no harm.
                 requireSame(view.principals.of(witness.user()), view.principals.of(changed), witness.mayGain());
             }
         }
     }
 
-    /** The user's principals, unsaved changes included, by each of the questions that apply. */
+    /**
+     * The user's principals, including unsaved changes. There is one answer for each way of asking Oak that applies.
+     */
     private List<Set<String>> answersAbout(Identity user) throws RepositoryException {
         Set<String> groups = new HashSet<>(user.state().heldNames());
         for (Iterator<Group> all = view.directory.authorizable(user).memberOf(); all.hasNext(); ) {
@@ -65,7 +68,8 @@ final class Witnesses {
         if (view.isComposable()) {
             return List.of(groups);
         }
-        // memberOf knows no custom principal provider. Oak leaves the session alone unless it sees both properties.
+        // memberOf ignores custom principal providers. Oak refreshes the session only if the user has both an external
+        // ID and names, so ask once without each.
         ExternalState state = user.state();
         ExternalState withoutNames =
                 new ExternalState(state.externalId(), null, state.lastSynced(), state.lastDynamicSync());

@@ -17,13 +17,16 @@ import javax.jcr.RepositoryException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The only code that saves: one writer at a time, each commit together with the ledger. */
+/**
+ * The only class of this bundle that saves a batch. It writes one batch at a time, and commits it together with the
+ * ledger.
+ */
 public final class Writer {
 
     private static final int CONFLICT_RETRIES = 3;
     private static final Logger LOG = LoggerFactory.getLogger(Writer.class);
 
-    /** Static, because a change of configuration replaces the servlet while its requests go on. */
+    /** Static, because a change of configuration replaces the servlet while its requests are still running. */
     private static final ReentrantLock LOCK = new ReentrantLock(true);
 
     /** For a dry run, which ends before the save. */
@@ -33,7 +36,9 @@ public final class Writer {
         R run() throws RepositoryException;
     }
 
-    /** What to verify and record in the ledger, in the commit that takes a batch from one receipt to the next. */
+    /**
+     * Checks and updates the ledger in the commit of a batch. It gets the batch's receipt before and after that commit.
+     */
     private interface Bookkeeping {
         void keep(Ledger ledger, Receipt before, Receipt after) throws RepositoryException;
     }
@@ -70,8 +75,8 @@ public final class Writer {
     }
 
     /**
-     * Applies a batch that mends a run's changes. People may be locked out, so it does not wait for the run that owns
-     * the ledger. It needs no receipt either: a repeat finds nothing left to do.
+     * Applies a batch that repairs a run's changes. Users may be locked out, so a repair does not wait for the run that
+     * owns the ledger. It stores no receipt, because a repeated repair finds nothing left to do.
      */
     public <T> Receipt repair(Call call, Batch<T> batch, Step<T> step) throws RepositoryException {
         Bookkeeping admit = (ledger, before, after) -> {
@@ -93,7 +98,10 @@ public final class Writer {
         });
     }
 
-    /** Normally one commit. If Oak refuses it, the items are halved until only the one at fault is left. */
+    /**
+     * Normally makes one commit. If Oak refuses it, the items are halved until the item that causes the refusal is
+     * found.
+     */
     private static <T> Receipt commitAll(Call call, Batch<T> batch, Step<T> step, Receipt empty, Bookkeeping books)
             throws RepositoryException {
         Receipt receipt = empty;
@@ -118,10 +126,10 @@ public final class Writer {
                 size = Math.max(1, conflicts > 1 ? size / 2 : size);
                 continue;
             } catch (Commit.Discarded discarded) {
-                // No item is at fault, so none may be reported as dealt with.
+                // No single item is the cause, so no item may be reported as handled.
                 throw discarded;
             } catch (Refusal refusal) {
-                // What is committed must be answered; the next batch will meet the refusal again.
+                // The caller must learn what was committed. The next batch will get the same refusal.
                 if (committed) {
                     return receipt;
                 }

@@ -14,7 +14,10 @@ import org.apache.sling.jcr.api.SlingRepository;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Reference;
 
-/** Serves the two yardsticks the way the migration is served: through Sling, as the listed service user. */
+/**
+ * Serves the two procedures that the benchmark compares a run with. Like the migration, they go through Sling and write
+ * as the listed service user.
+ */
 @Component(
         service = Servlet.class,
         property = {

@@ -7,7 +7,7 @@ import javax.jcr.RepositoryException;
 import org.apache.jackrabbit.api.security.user.Authorizable;
 import org.apache.jackrabbit.api.security.user.Group;
 
-/** The least a migration can cost: its writes alone, in batches that the caller has worked out beforehand. */
+/** Makes only the writes of a migration, in batches that the caller has worked out. No migration can be faster. */
 record Floor(Writes writes) {
 
     void nestTwins(JsonNode batch) throws RepositoryException {

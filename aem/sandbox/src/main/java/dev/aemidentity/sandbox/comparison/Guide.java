@@ -7,7 +7,7 @@ import javax.jcr.RepositoryException;
 import org.apache.jackrabbit.api.security.user.Authorizable;
 import org.apache.jackrabbit.api.security.user.Group;
 
-/** The three steps as Adobe's guide describes them: one identity a request, and no check that access survives. */
+/** The three steps as Adobe's guide describes them: one request for each identity, and no check that access is kept. */
 record Guide(Writes writes) {
 
     void nestTwin(String groupPath) throws RepositoryException {
@@ -16,7 +16,7 @@ record Guide(Writes writes) {
 
     void convertUser(String userId) throws RepositoryException {
         Authorizable user = writes.findById(userId);
-        // The guide sets the external ID first. Looking up memberships in a clean session is only faster.
+        // The guide sets the external ID first. Looking up the memberships first gives the same result, and is faster.
         List<String> names = new ArrayList<>();
         for (Iterator<Group> groups = user.declaredMemberOf(); groups.hasNext(); ) {
             Group group = groups.next();

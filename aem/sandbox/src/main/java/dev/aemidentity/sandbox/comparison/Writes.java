@@ -12,7 +12,7 @@ import org.apache.jackrabbit.api.security.user.Group;
 import org.apache.jackrabbit.api.security.user.UserManager;
 import org.apache.jackrabbit.oak.spi.security.authentication.external.ExternalIdentityRef;
 
-/** The lookups and writes that the guide's procedure and the floor have in common. */
+/** The lookups and writes that {@link Guide} and {@link Floor} have in common. */
 final class Writes {
     private final UserManager users;
     private final ValueFactory values;

@@ -38,7 +38,9 @@ public final class ConfigurationFolder {
         this.folder = folder;
     }
 
-    /** Applies what differs from the last time. Components hear of it later: see {@link #awaitDelivery}. */
+    /**
+     * Applies what has changed since the last call. The components get the changes later; see {@link #awaitDelivery}.
+     */
     public synchronized void apply() throws IOException {
         Map<String, String> wanted = readFiles();
         for (String pid : Set.copyOf(applied.keySet())) {
@@ -57,7 +59,10 @@ public final class ConfigurationFolder {
         }
     }
 
-    /** Configuration Admin has two queues, each worked off in order. This sends a marker through both. */
+    /**
+     * Configuration Admin has two queues, and processes each in order. This method sends a marker through both and
+     * waits for it.
+     */
     void awaitDelivery() throws IOException, InterruptedException {
         String marker = "dev.aemidentity.sandbox.marker." + UUID.randomUUID();
         CountDownLatch arrived = new CountDownLatch(2);

@@ -20,7 +20,10 @@ import org.osgi.framework.ServiceReference;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** What the command line may ask of the sandbox, given its key. A failure is the last line of the answer. */
+/**
+ * The routes with which the command line controls the sandbox. They need its key. A failure is the last line of the
+ * answer.
+ */
 public final class ControlRoutes implements HttpHandler {
     private static final Logger LOG = LoggerFactory.getLogger(ControlRoutes.class);
     private static final ObjectMapper JSON = new ObjectMapper();
@@ -86,7 +89,7 @@ public final class ControlRoutes implements HttpHandler {
             case "mark-baseline" -> service(Store.class).markBaseline();
             case "sling-id" -> SlingId.change(context, request.path("id").asText());
             case "await-commit" -> {
-                // The sync also asks while a pod is starting again, which is no error.
+                // The synchronization also calls while a pod is restarting, which is not an error.
                 if (context.getServiceReference(Commits.class) != null) {
                     reply.send(Map.of("committed", service(Commits.class).await()));
                 }
@@ -95,7 +98,7 @@ public final class ControlRoutes implements HttpHandler {
             case "export" -> service(Packages.class).export(request, reply::send);
             case "import" -> service(Packages.class).install(request);
             case "publish" -> service(Packages.class).publish(request);
-            default -> throw new BadInput("The sandbox has no route %s; run `npm run build` and start it anew.", route);
+            default -> throw new BadInput("The sandbox has no route %s; run `npm run build` and restart it.", route);
         }
     }
 

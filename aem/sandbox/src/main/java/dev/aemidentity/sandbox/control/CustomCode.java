@@ -8,7 +8,10 @@ import org.osgi.framework.BundleContext;
 import org.osgi.framework.InvalidSyntaxException;
 import org.osgi.framework.ServiceReference;
 
-/** Calls {@code ExternalIdentities} as a customer's code would. By reflection, so that the sandbox imports none of it. */
+/**
+ * Calls {@code ExternalIdentities} as a customer's code would. It uses reflection, so that the sandbox does not import
+ * the service.
+ */
 final class CustomCode {
     private static final String SERVICE = "dev.aemidentity.service.ExternalIdentities";
 

@@ -10,7 +10,7 @@ import org.osgi.service.component.runtime.dto.ComponentConfigurationDTO;
 import org.osgi.service.component.runtime.dto.ComponentDescriptionDTO;
 import org.osgi.service.component.runtime.dto.UnsatisfiedReferenceDTO;
 
-/** How far the start has come. It names the components that are stuck, since they are so silently. */
+/** How far the start has come. It names the components that are stuck, because they log nothing themselves. */
 public record Status(int aemPort, boolean repositoryReady, List<String> failures, List<String> unsatisfied) {
 
     static Status of(BundleContext context) {

@@ -91,7 +91,10 @@ public final class Directory {
         }
     }
 
-    /** Logs in through Oak's external login module, hours later. Returns the principals and the readable paths. */
+    /**
+     * Logs in through Oak's external login module, as if hours had passed. Returns the principals and the readable
+     * paths.
+     */
     public Map<String, List<String>> logIn(JsonNode request) throws RepositoryException {
         Assertion assertion = Assertion.of(request);
         List<String> paths = new ArrayList<>();
@@ -99,7 +102,7 @@ public final class Directory {
             paths.clear();
             paths.addAll(new Grants(session).allPaths());
             Authorizable user = session.getUserManager().getAuthorizable(assertion.userId());
-            // By then, the principal cache has expired too.
+            // Hours later, the principal cache would have expired too.
             if (user != null && session.nodeExists(user.getPath() + "/rep:cache")) {
                 session.removeItem(user.getPath() + "/rep:cache");
             }
@@ -112,7 +115,7 @@ public final class Directory {
         }
     }
 
-    /** As a visitor finds it, with the principal cache. False also for a user who cannot log in. */
+    /** Whether the user can read the path, with the principal cache in use. False also for a user who cannot log in. */
     public boolean readAs(JsonNode request) throws RepositoryException {
         Session session;
         try {

@@ -24,8 +24,9 @@ import javax.jcr.Value;
 import org.apache.jackrabbit.commons.JcrUtils;
 
 /**
- * Describes every user and group from their nodes, and each user's access from a login. It judges the migration, so
- * it asks Oak in other ways than the migration does. A raw dump skips the logins and keeps members in stored order.
+ * Describes every user and group from their nodes, and each user's access from a login. Tests judge the migration by
+ * the dump, so the dump asks Oak in other ways than the migration does. A raw dump skips the logins and keeps members
+ * in stored order.
  */
 final class Dump {
     private static final int USERS_PER_ROUND = 500;
@@ -149,7 +150,7 @@ final class Dump {
                 login.logout();
             }
         } catch (RepositoryException e) {
-            // Any other failure must not pass for a user without access.
+            // Any other failure must not be mistaken for a user without access.
             if (!(e instanceof LoginException && user.containsKey("disabled"))) {
                 throw new IllegalStateException("the login of " + user.get("id") + " failed: " + e.getMessage(), e);
             }

@@ -16,10 +16,13 @@ import org.apache.jackrabbit.api.security.user.Group;
 import org.apache.jackrabbit.api.security.user.UserManager;
 import org.apache.jackrabbit.oak.spi.security.principal.PrincipalImpl;
 
-/** Invents a site's members: each is in some of the groups and in {@code all-members}. One seed, one directory. */
+/**
+ * Invents a site's members. Each is in some of the groups and in {@code all-members}. The same seed gives the same
+ * directory.
+ */
 final class Generator {
     /**
-     * @param nesting the groups form chains of this length, each group nested in the one before it
+     * @param nesting how many levels deep the groups are nested, each group in the one before it
      * @param oneFolder whether all users are children of one folder, as some sign-up code leaves them
      */
     record Shape(int users, int groups, int groupsPerUser, int nesting, boolean oneFolder) {}
@@ -28,7 +31,7 @@ final class Generator {
     private static final int GROUPS_WITH_CONTENT = 3;
     private static final int USERS_PER_SAVE = 25;
     private static final int USERS_PER_REPORT = 1000;
-    /** Oak reads a group's whole member list for each addition, so these are few and large. */
+    /** Oak reads a group's whole member list for each addition, so members are added in few, large steps. */
     private static final int MEMBERS_PER_SAVE = 20_000;
 
     private static final String[] FIRST_NAMES =

@@ -11,7 +11,10 @@ import org.apache.jackrabbit.api.security.user.User;
 import org.apache.jackrabbit.api.security.user.UserManager;
 import org.apache.jackrabbit.oak.spi.security.principal.PrincipalImpl;
 
-/** Finds where a directory file contradicts the repository, before a load that takes several commits begins. */
+/**
+ * Finds where a directory file contradicts the repository. It runs before the load, because a load can take several
+ * commits.
+ */
 final class LoadCheck {
     private final UserManager users;
     private final Set<String> knownIds = new HashSet<>();
@@ -39,7 +42,7 @@ final class LoadCheck {
         }
     }
 
-    /** Oak compares IDs without case. */
+    /** Oak ignores letter case in IDs. */
     static String fold(String id) {
         return id.toLowerCase(Locale.ROOT);
     }

@@ -20,7 +20,7 @@ import org.apache.jackrabbit.oak.spi.security.principal.PrincipalImpl;
 
 /** Creates what a directory file names and sets each field that it gives. The caller makes the last save. */
 final class Loader {
-    /** Each unsaved change slows every lookup, so a large file is saved as it goes. A small one is one commit. */
+    /** Each unsaved change slows every lookup, so a large file is saved in parts. A small file is one commit. */
     private static final int STEPS_PER_SAVE = 60;
 
     private final JackrabbitSession session;
@@ -131,8 +131,8 @@ final class Loader {
     private static void requireNone(Set<String> refused, Group group) throws RepositoryException {
         if (!refused.isEmpty()) {
             throw new BadInput(
-                    "Oak refused \"%s\" as a member of \"%s\"; take it out: no group holds itself,"
-                            + " a dynamic group stores no members, and everyone neither has nor is one.",
+                    "Oak refused \"%s\" as a member of \"%s\"; take it out: no group contains itself,"
+                            + " a dynamic group stores no members, and the group everyone neither has nor is a member.",
                     refused.iterator().next(), group.getID());
         }
     }

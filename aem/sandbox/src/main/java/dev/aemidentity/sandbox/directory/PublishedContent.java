@@ -26,7 +26,7 @@ public final class PublishedContent {
         }
     }
 
-    /** A closed user group accepts only a saved principal, so a missing group has a stand-in for that moment. */
+    /** A closed user group accepts only a saved principal, so a missing group is created temporarily. */
     private static void close(JackrabbitSession session, Grants grants, Principal principal, JsonNode paths)
             throws RepositoryException {
         Authorizable standIn = session.getPrincipalManager().hasPrincipal(principal.getName())

@@ -17,7 +17,7 @@ import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.ConfigurationPolicy;
 
-/** An identity provider that knows only the {@link Assertion} of the login at hand, as those of SAML and OIDC do. */
+/** An identity provider that knows only the {@link Assertion} of the current login, as those of SAML and OIDC do. */
 @Component(service = ExternalIdentityProvider.class, configurationPolicy = ConfigurationPolicy.REQUIRE)
 public final class AssertionProvider implements ExternalIdentityProvider, CredentialsSupport {
     private final String name;

@@ -17,8 +17,9 @@ import org.apache.jackrabbit.oak.spi.security.authentication.external.SyncHandle
 import org.apache.jackrabbit.oak.spi.security.authentication.external.SyncManager;
 
 /**
- * Makes a sync handler find every timestamp in the past expired. Oak has no clock to set, so those timestamps are
- * moved to 1970 before the sync. The ones that it does not renew are put back before its commit.
+ * Makes a sync handler treat every timestamp in the past as expired. Oak has no clock that can be set, so those
+ * timestamps are moved to 1970 before the sync. The timestamps that the sync does not renew are restored before its
+ * commit.
  */
 final class HoursLater {
     private static final String LAST_SYNCED = "rep:lastSynced";

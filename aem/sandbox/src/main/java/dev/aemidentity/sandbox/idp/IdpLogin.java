@@ -22,8 +22,8 @@ import org.osgi.framework.ServiceReference;
 import org.osgi.framework.ServiceRegistration;
 
 /**
- * One login through the IdP's own {@code ExternalLoginModule} and sync handler. The module joins Oak's realm with a
- * provider for that login alone, so the sandbox's configuration stays as {@code doctor} found it.
+ * One login through the IdP's own {@code ExternalLoginModule} and sync handler. The module and a provider are added to
+ * Oak's realm only for that login, so the sandbox's configuration stays as {@code doctor} saw it.
  */
 public record IdpLogin(BundleContext context, Repository oak) {
     private static final Set<String> OAKS_REALM = Set.of("", "jackrabbit.oak");
@@ -72,7 +72,7 @@ public record IdpLogin(BundleContext context, Repository oak) {
                                 assertion,
                                 "no login module maps it to a sync handler",
                                 "start the sandbox with its sync handler"));
-        // A sandbox with a provider rehearses a site whose logins depend on the realm.
+        // A sandbox with a provider imitates a site whose logins work only if the module is in the right realm.
         String realm = Objects.toString(factory.getProperty(LoginModuleFactory.JAAS_REALM_NAME), "");
         if (context.getServiceReference(ExternalIdentityProvider.class) != null && !OAKS_REALM.contains(realm)) {
             throw refusal(assertion, "its login module is in the realm " + realm, "remove its jaas.realmName");
@@ -86,11 +86,11 @@ public record IdpLogin(BundleContext context, Repository oak) {
                 assertion.userId(), assertion.idpName(), cause, remedy);
     }
 
-    /** What every other login finds in the module's place meanwhile. */
+    /** The login module that all other logins get during that time. It does nothing. */
     private static final class Bystander implements LoginModule {
         @Override
         public void initialize(Subject subject, CallbackHandler handler, Map<String, ?> state, Map<String, ?> options) {
-            // It takes no part.
+            // This module takes no part in the login.
         }
 
         @Override

@@ -38,7 +38,7 @@ public final class Tokens {
         return token;
     }
 
-    /** Ends every issued token. Each account's standing token stays valid. */
+    /** Makes every issued token invalid. Each account's permanent token stays valid. */
     public synchronized void expireAll() throws IOException {
         Files.deleteIfExists(file);
         issued.clear();
@@ -59,7 +59,7 @@ public final class Tokens {
     private synchronized void readFile() {
         try {
             String text = Files.exists(file) ? Files.readString(file) : "";
-            // The issuer may be in the middle of the last line.
+            // The issuer may still be writing the last line.
             text.substring(0, text.lastIndexOf('\n') + 1)
                     .lines()
                     .map(line -> line.split(" "))

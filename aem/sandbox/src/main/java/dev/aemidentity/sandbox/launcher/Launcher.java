@@ -68,7 +68,10 @@ public final class Launcher {
         return properties;
     }
 
-    /** The parent holds the other end of standard input, and the system closes it however the parent ends. */
+    /**
+     * The parent process has the other end of standard input. The system closes it when the parent ends, for whatever
+     * reason.
+     */
     private static void haltWithParent() {
         try {
             System.in.transferTo(OutputStream.nullOutputStream());

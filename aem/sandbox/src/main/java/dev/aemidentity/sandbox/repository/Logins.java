@@ -23,12 +23,12 @@ public record Logins(Repository oak) {
     private static final Set<Principal> ADMIN_PRINCIPALS = Set.of((AdminPrincipal) () -> "admin");
     private static final AuthInfo ADMIN = new AuthInfoImpl("admin", null, ADMIN_PRINCIPALS);
 
-    /** Oak itself, which may write external identities however they are protected. */
+    /** Oak's own system session, which may write external identities at every protection level. */
     public JackrabbitSession asSystem() throws RepositoryException {
         return as(SystemSubject.INSTANCE);
     }
 
-    /** A login through the whole JAAS chain, which works out the principals; only the password is not asked for. */
+    /** A login through all JAAS login modules, which work out the principals. Only the password check is skipped. */
     public Session asUser(String id) throws RepositoryException {
         return oak.login(new ImpersonationCredentials(new SimpleCredentials(id, new char[0]), ADMIN));
     }

@@ -93,7 +93,7 @@ public final class SlingRepositoryManager extends AbstractSlingRepositoryManager
 
     @Override
     protected void destroy(AbstractSlingRepository2 repository) {
-        // It holds nothing of its own.
+        // This class has nothing to clean up.
     }
 
     @Override

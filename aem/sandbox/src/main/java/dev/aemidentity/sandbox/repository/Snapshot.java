@@ -39,7 +39,7 @@ public final class Snapshot implements AutoCloseable {
         ((JackrabbitRepository) oak).shutdown();
     }
 
-    /** Always has the same root, and forgets every commit. */
+    /** A node store that always has the same root, and discards every commit. */
     private static final class FrozenStore extends ProxyNodeStore {
         private final NodeStore live;
         private final NodeState root;
@@ -76,7 +76,10 @@ public final class Snapshot implements AutoCloseable {
         }
     }
 
-    /** Given the live provider itself, a second Oak would cut it off from the OSGi services that logins need. */
+    /**
+     * Wraps the live security provider. If a second Oak got that provider itself, it would disconnect the provider from
+     * the OSGi services that logins need.
+     */
     private record SharedSecurity(SecurityProvider live) implements SecurityProvider {
         @Override
         public ConfigurationParameters getParameters(String name) {

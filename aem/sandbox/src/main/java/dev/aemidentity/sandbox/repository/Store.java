@@ -25,7 +25,10 @@ import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Reference;
 
-/** The repository from below: furnishes it at the first start, goes back to that state, and ends the process. */
+/**
+ * Works on the node store below the repository. It creates the first content, goes back to that state, and ends the
+ * process.
+ */
 @Component(service = Store.class, immediate = true)
 public final class Store {
     private static final String SEGMENT_STORE_PROVIDER = "org.apache.jackrabbit.oak.segment.SegmentStoreProvider";
@@ -74,7 +77,7 @@ public final class Store {
         commit((before, after, info) -> copy);
     }
 
-    /** The same with the copy of another sandbox, whose technical accounts had other passwords. */
+    /** As {@link #readCopy}, for a copy from another sandbox, whose technical accounts had other passwords. */
     public void adoptCopy(Path file) throws CommitFailedException, IOException, RepositoryException {
         readCopy(file);
         JackrabbitSession session = new Logins(oak).asSystem();
@@ -90,15 +93,18 @@ public final class Store {
         }
     }
 
-    /** Makes the first state the head again, indexes included, at a cost that does not grow with the users. */
+    /**
+     * Goes back to the first state, including the indexes. The time for this does not grow with the number of users.
+     */
     public void reset() throws CommitFailedException, IOException {
         NodeState first = nodes.retrieve(Files.readString(baseline));
         commit((before, after, info) -> first);
     }
 
     /**
-     * Ends the process as a crash would, except that every acknowledged commit is on disk: the segment store only
-     * flushes every five seconds. Doing it inside a commit keeps any other from slipping in behind the flush.
+     * Ends the process as a crash would, except that every acknowledged commit is on disk. The segment store flushes
+     * only every five seconds, so this method flushes it. It does so inside a commit, so that no other commit can
+     * follow the flush.
      */
     public void halt() throws CommitFailedException {
         commit((before, after, info) -> {
@@ -110,7 +116,7 @@ public final class Store {
 
     private void commit(CommitHook hook) throws CommitFailedException {
         NodeBuilder root = nodes.getRoot().builder();
-        // Oak skips the hook of a commit that changes nothing. No hook keeps this change.
+        // Oak skips the hook of a commit that changes nothing. This change is never saved.
         root.setProperty(":sandbox", true);
         nodes.merge(root, hook, CommitInfo.EMPTY);
     }

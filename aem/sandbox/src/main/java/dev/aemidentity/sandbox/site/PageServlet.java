@@ -8,7 +8,9 @@ import org.apache.sling.api.resource.ResourceUtil;
 import org.apache.sling.api.servlets.SlingSafeMethodsServlet;
 import org.osgi.service.component.annotations.Component;
 
-/** Serves each node as a page that holds its path. As on AEM, a visitor who may not read it gets a 404. */
+/**
+ * Serves each node as a page that contains the node's path. As on AEM, a visitor who may not read the node gets a 404.
+ */
 @Component(
         service = Servlet.class,
         property = {"sling.servlet.resourceTypes=sling/servlet/default", "sling.servlet.methods=GET"})

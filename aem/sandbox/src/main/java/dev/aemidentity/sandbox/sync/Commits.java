@@ -17,7 +17,10 @@ import org.osgi.service.component.annotations.ConfigurationPolicy;
 import org.osgi.service.component.annotations.Deactivate;
 import org.osgi.service.component.annotations.Reference;
 
-/** What each commit on this pod changed under {@code /home}, until it is exported. Only one of several pods has it. */
+/**
+ * Keeps what each commit on this pod changed under {@code /home}, until it is exported. It is active only if there are
+ * several pods.
+ */
 @Component(service = Commits.class, immediate = true, configurationPolicy = ConfigurationPolicy.REQUIRE)
 public final class Commits {
     private static final String NOT_TO_SEND = "sandbox:not-to-send";
@@ -36,7 +39,7 @@ public final class Commits {
         observation.close();
     }
 
-    /** Keeps the session's commits on this pod. */
+    /** The commits of this session are not sent to other pods. */
     static void ignore(Session session) throws RepositoryException {
         session.getWorkspace().getObservationManager().setUserData(NOT_TO_SEND);
     }
@@ -59,7 +62,7 @@ public final class Commits {
     private synchronized void record(NodeState root, CommitInfo info) {
         NodeState before = home;
         home = root.getChildNode("home");
-        // A commit without a session is a reset or a copy.
+        // A commit without a session comes from a reset or from loading a copy.
         if (before == null
                 || CommitInfo.OAK_UNKNOWN.equals(info.getSessionId())
                 || NOT_TO_SEND.equals(info.getInfo().get("user-data"))) {

@@ -38,7 +38,7 @@ final class HomeDiff implements NodeStateDiff {
         int earlier = changes.size();
         after.compareAgainstBaseState(before, this);
         String type = String.valueOf(after.getName("jcr:primaryType"));
-        // A new folder travels with the first node in it, if it has one.
+        // A new folder is sent with the first node in it, if it has one.
         boolean isCarried = "rep:AuthorizableFolder".equals(type) && changes.size() > earlier;
         if ((properties || members) && !isCarried) {
             Kind kind =

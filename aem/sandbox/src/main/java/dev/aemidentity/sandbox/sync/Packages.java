@@ -25,7 +25,10 @@ public final class Packages {
     private static final String IMPORTER = "sling-distribution";
     private static final int ATTEMPTS = 20;
 
-    /** Up to this many nodes of one kind in a commit travel apart, so that they can arrive in any order. */
+    /**
+     * If a commit has up to this many nodes of one kind, each gets its own package, so that they can arrive in any
+     * order.
+     */
     private static final int FEW = 25;
 
     private static final int NODES_PER_LARGE_PACKAGE = 100;
@@ -75,7 +78,7 @@ public final class Packages {
         });
     }
 
-    /** Content does not travel with the users. It is published to every pod. */
+    /** Content is not part of Data Synchronization. It is published to every pod. */
     public void publish(JsonNode file) throws Exception {
         write(session -> PublishedContent.load(session, file));
     }
@@ -86,7 +89,7 @@ public final class Packages {
         session.refresh(false);
         List<Change> changes = new ArrayList<>();
         for (Change change : all) {
-            // A node that has gone since has a removal of its own.
+            // If a node was deleted since the commit, its removal is sent separately.
             if (kind == Kind.REMOVAL || session.nodeExists(change.path())) {
                 changes.add(change);
             }

@@ -26,7 +26,9 @@ import org.apache.jackrabbit.vault.fs.io.ZipStreamArchive;
 import org.apache.jackrabbit.vault.packaging.ExportOptions;
 import org.apache.jackrabbit.vault.packaging.PackagingService;
 
-/** Makes and installs FileVault packages. No other class names FileVault, which a single pod does not have. */
+/**
+ * Makes and installs FileVault packages. No other class imports FileVault, because a single pod does not install it.
+ */
 final class Vault {
     private Vault() {}
 

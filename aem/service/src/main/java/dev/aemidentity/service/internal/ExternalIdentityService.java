@@ -129,12 +129,13 @@ public final class ExternalIdentityService implements ExternalIdentities {
             Identity user = existing(directory.findUser(userId), "user", userId);
             Identity group = existing(directory.findGroup(groupId), "group", groupId);
             commit.affects(user);
-            // Oak grants any name verbatim, so the group's own principal name is a membership too.
+            // Oak grants any name as a principal, so the group's own principal name among the user's names is a
+            // membership too.
             ExternalState rest = user.state().withoutNames(List.of(idp.twinName(group.id()), group.principal()));
             rest = withoutLinks(directory, principals, idp, user, group, rest);
             String provider = rest.provider();
             if (provider != null && rest.holds(new Idp(provider).twinName(group.id()))) {
-                throw refusal("'%s' has '%s' from another IdP; pass '%s' as its name.", userId, groupId, provider);
+                throw refusal("'%s' has '%s' from another IdP; pass '%s' as idpName.", userId, groupId, provider);
             }
             directory.group(group).removeMember(directory.authorizable(user));
             directory.writeForAllPods(user, rest);
@@ -182,7 +183,10 @@ public final class ExternalIdentityService implements ExternalIdentities {
         }
     }
 
-    /** Takes away the names that are linked to the group. Other groups that one of them gave come from their twins. */
+    /**
+     * Removes the names that are linked to the group. If such a name gave other groups too, the user gets their twins'
+     * names.
+     */
     private static ExternalState withoutLinks(
             Directory directory, Principals principals, Idp idp, Identity user, Identity group, ExternalState state)
             throws RepositoryException {
@@ -215,7 +219,7 @@ public final class ExternalIdentityService implements ExternalIdentities {
                 && !twins.grantsMore(twins.find(group.id()), group);
     }
 
-    /** A whole day, so that repeating a grant writes at most once a day. */
+    /** The timestamp is a whole day, so that a repeated grant writes at most once a day. */
     private static String stamp() {
         return ExternalState.tenYearsAfter(Instant.now().truncatedTo(ChronoUnit.DAYS));
     }

@@ -78,7 +78,7 @@ final class ServiceSessions {
         }
     }
 
-    /** Node names are random, so two who create the same ID at once collide only in Oak's unique index. */
+    /** Node names are random, so two sessions that create the same ID at once collide only in Oak's unique index. */
     private static boolean mayBeARace(RepositoryException e) {
         return e instanceof InvalidItemStateException
                 || String.valueOf(e.getMessage()).startsWith("OakConstraint0030");
