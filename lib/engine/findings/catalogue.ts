@@ -9,7 +9,7 @@ import { VALIDATION } from './codes/validation';
 
 export type { Explanation, Severity } from './codes/explanation';
 
-/** Every finding code. docs/troubleshooting.md lists them, and a test keeps the two in step. */
+/** Every finding code. docs/troubleshooting.md lists the codes, and a test checks that the two agree. */
 export const CATALOGUE = {
   ...CONFIGURATION,
   ...SIDE_EFFECTS,
@@ -27,7 +27,7 @@ export function isFindingCode(code: string): code is FindingCode {
   return Object.hasOwn(CATALOGUE, code);
 }
 
-/** Whether this is something that `plan` says, so that later commands need not say it again. */
+/** Whether `plan` reports this code, so that later commands need not repeat it. */
 export function isKnownFromPlan(code: FindingCode): boolean {
   return code in SIDE_EFFECTS || code in LEFT_ALONE;
 }

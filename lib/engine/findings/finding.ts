@@ -18,13 +18,13 @@ export interface Tally {
 
 export type Subject = Pick<Finding, 'id' | 'type'>;
 
-/** In the detail of an `other-idp` finding, the migrated groups that go on storing the user follow these words. */
+/** In the detail of an `other-idp` finding, these words precede the groups in which the user stays a stored member. */
 export const STAYS_STORED = 'stays stored in';
 
 const MAX_DETAIL_LENGTH = 500;
 const RANKS: Record<Severity, number> = { error: 0, warning: 1, info: 2 };
 
-/** The finding for a code from AEM; none if the code only says how something went well. */
+/** The finding for a code from AEM. A code that only reports a success gives no finding. */
 export function findingsFor(code: string | undefined, subject: Subject, detail?: string): Finding[] {
   if (code === undefined || !isFindingCode(code)) return [];
   return [{ code, ...subject, ...(detail ? { detail: detail.slice(0, MAX_DETAIL_LENGTH) } : {}) }];
@@ -38,7 +38,7 @@ export function bySeverity(a: { code: FindingCode }, b: { code: FindingCode }): 
   return RANKS[CATALOGUE[a.code].severity] - RANKS[CATALOGUE[b.code].severity];
 }
 
-/** The codes that occur in some tallies with their sums, gravest first. */
+/** The total for each code in these tallies, with the most severe code first. */
 export function countByCode(...tallies: (Tally | undefined)[]): { code: FindingCode; count: number }[] {
   const counts = new Map<FindingCode, number>();
   for (const [code, count] of tallies.flatMap((tally) => Object.entries(tally?.byCode ?? {}))) {

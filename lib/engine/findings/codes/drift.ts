@@ -1,44 +1,50 @@
 import { info, NEXT_RUN, NOTHING, REVOKE_BY_NAME, warning } from './explanation';
 
-/** What a step meets that is not as planned. */
+/** Differences from the plan that a step finds in AEM. */
 export const DRIFT = {
   'user-gone': info('The user was deleted after the plan.', NOTHING),
   'group-gone': info('The group was deleted after the plan.', NOTHING),
-  'user-changed': info('The user became external, or changed, after the plan; what they had was kept.', NOTHING),
-  'left-group': info('The user left the group after the plan and did not get its name.', NOTHING),
+  'user-changed': info(
+    'The user became external, or was changed, after the plan. The run kept the values that it found on the user.',
+    NOTHING,
+  ),
+  'left-group': info("The user left the group after the plan, and so did not get the twin's name.", NOTHING),
   'joined-after-plan': warning('The user joined the group after the plan and keeps the stored membership.', NEXT_RUN),
   'name-withheld': warning(
-    "The group's twin was not in place, so the user keeps only the stored membership.",
+    "The group's twin was missing or not nested in the group, so the user keeps only the stored membership.",
     NEXT_RUN,
   ),
-  'name-missing': warning("The user does not hold the twin's name and keeps the stored membership.", NEXT_RUN),
+  'name-missing': warning("The user does not have the twin's name, and so keeps the stored membership.", NEXT_RUN),
   'would-gain': warning(
-    'Converting the user would give them principals that they lack, so they were left as they are.',
-    "Look at the twins' own memberships and at autoMembership, then plan again.",
+    'The user was left alone, because converting would give the user additional principals.',
+    "Check which groups the twins are members of, and check the sync handler's autoMembership. Then plan again.",
   ),
   'would-change-access': warning(
-    "An access control entry names one of the user's twins and would change what they can read, so they were left as they are.",
+    "The user was left alone, because an access control entry for one of the user's twins would change what the user can read.",
     'Remove that entry, then plan again.',
   ),
   'unsafe-change': warning(
-    "Oak's answer after the change was not the promised one, so it was not saved.",
-    'See the detail, remove its cause, then plan again.',
+    'The change was not saved, because Oak showed that its result would not be the intended one.',
+    "Remove the cause that the finding's detail names, then plan again.",
   ),
   'write-failed': warning(
-    'The repository refused this one change; the rest of its batch was made.',
-    'See the detail, remove its cause, then plan again, or repeat the rollback.',
+    'The repository refused this one change. The other changes of the batch were made.',
+    "Remove the cause that the finding's detail names. Then plan again, or repeat the rollback.",
   ),
   'revocation-pending': warning(
-    'The stored membership was removed, and the user still has the group through the name that this run wrote.',
-    'Run `aem-identity cutover RUN` or `aem-identity rollback RUN`: both withdraw the name.',
+    'Someone removed the stored membership, but the user still has the group through the name that this run wrote.',
+    'Run `aem-identity cutover RUN` or `aem-identity rollback RUN`. Both commands remove the name.',
   ),
-  'name-withdrawn': info('Someone removed the stored membership, so the name written for it was withdrawn.', NOTHING),
+  'name-withdrawn': info(
+    "Someone removed the stored membership, so the run also removed the twin's name from the user.",
+    NOTHING,
+  ),
   'name-not-ours': warning(
-    "The stored membership is gone, and the twin's name was kept: the user had it before the run, or has been synced since.",
+    "The stored membership is gone. The run kept the twin's name, because the user had that name before the run or has been synced since.",
     REVOKE_BY_NAME,
   ),
   'in-doubt': warning(
-    'The stored membership is gone, and the ledger cannot show who removed it, so the name was kept.',
+    "The stored membership is gone, and the ledger cannot show who removed it. So the user keeps the twin's name.",
     REVOKE_BY_NAME,
   ),
 };

@@ -14,8 +14,8 @@ export const [error, warning, info] = [explain('error'), explain('warning'), exp
 
 // Remedies that several findings share.
 export const NOTHING = 'Nothing to do.';
-export const NEXT_RUN = 'Run `aem-identity plan` again, and apply that run: it picks this up.';
-export const ACCEPT = 'If it is intended, run `aem-identity validate --accept ID`.';
+export const NEXT_RUN = 'Run `aem-identity plan` again, and apply the new run, which includes this membership.';
+export const ACCEPT = 'If the difference is intended, run `aem-identity validate --accept ID`.';
 export const REPAIR = `Run \`aem-identity repair\`. ${ACCEPT}`;
 export const REVOKE_BY_NAME =
-  "If the user should not have the group, call the Java service's revoke, or revoke it at the IdP.";
+  "If the user should not have the group, call the Java service's revoke, or revoke the group at the IdP.";

@@ -2,54 +2,57 @@ import { info, NOTHING, warning } from './explanation';
 
 /** Why a plan leaves a user or a group as it is. */
 export const LEFT_ALONE = {
-  'built-in': info('It is built into the repository and stays local.', NOTHING),
+  'built-in': info('This user or group is built into the repository, and stays local.', NOTHING),
   'service-user': info('Service users stay local and keep their stored memberships.', NOTHING),
-  'technical-account': info('It is allowed to call the bundle and stays as it is.', NOTHING),
-  'other-idp': info('It belongs to another IdP.', "Migrate it with that IdP's name, if at all."),
-  'external-group': info('It is already an external group.', 'Name its local group instead.'),
+  'technical-account': info('This account is allowed to call the bundle, and is left alone.', NOTHING),
+  'other-idp': info(
+    'This user or group belongs to another IdP.',
+    "If you want to migrate it, plan a run with that IdP's name.",
+  ),
+  'external-group': info('This group is already an external group.', 'Give the ID of its local group instead.'),
   administrator: warning(
-    'It has administrator rights or may impersonate anyone, which a twin would let the IdP grant.',
+    'This user or group has administrator rights, or may impersonate anyone. After a migration, the IdP could grant these rights.',
     'Leave it local, or plan with --include-administrators.',
   ),
   'disabled-user': warning(
-    'The user is disabled, and a later sync could enable them again.',
-    'Delete the user, leave them local, or plan with --include-disabled.',
+    'The user is disabled, and a later sync could enable the user again.',
+    'Delete the user, leave the user local, or plan with --include-disabled.',
   ),
   'stored-in-external-group': warning(
-    'The user is stored in a group of this IdP. Oak converts them at their next sync, and would not if the run wrote to them.',
+    "The user is a stored member of one of this IdP's groups. Oak makes that membership dynamic at the user's next sync, but only if the run does not write to the user first.",
     'Wait for that sync and plan again, or plan with --include-external-members.',
   ),
   'external-id-taken': warning(
-    'Another account already has the external ID that this user would get, as after a login that spelled the ID differently.',
+    'Another account already has the external ID that this user would get. This can happen after a login that spelled the ID differently.',
     'Merge the two accounts and delete one, then run `aem-identity plan` again.',
   ),
-  excluded: info('The operator excluded it.', NOTHING),
+  excluded: info('The operator excluded this user or group.', NOTHING),
   'exclusion-unmatched': warning(
     'The exclusion matches no user or group, so it protects nobody.',
-    'If it is misspelt, correct it and plan again.',
+    'If the ID is misspelt, correct it and plan again.',
   ),
   'unknown-id': warning(
-    'The list names it, and AEM has no such identity.',
-    'Check the spelling, and the kind of list.',
+    'This ID is in the list, but AEM has no such user or group.',
+    'Check the spelling. Also check that you did not give a list of users as a list of groups, or the reverse.',
   ),
   'id-has-idp-suffix': warning(
-    "The group is local, yet its ID already ends in the IdP's suffix.",
-    'Move its members and rights to a group of another ID, and delete it.',
+    "The group is local, but its ID already ends in the IdP's suffix.",
+    'Move its members and rights to a group with another ID, and delete this group.',
   ),
   'id-too-long': warning(
-    "The ID is too long: Oak cannot tell a group's of 100 characters from its twin's, and a user's may have 1,000.",
-    'Move its memberships and rights to an identity of a shorter ID.',
+    'The ID is too long. A group ID must be under 100 characters, and a user ID may have at most 1,000.',
+    'Move the memberships and rights to a user or group with a shorter ID.',
   ),
   'twin-name-taken': warning(
-    "Something that is not exactly the group's twin has the twin's name, and nesting it could let others in.",
-    'Rename or delete it, then plan again.',
+    "Another user or group already has the name that this group's twin needs. Nesting it in the group could give other people access.",
+    'Rename or delete that user or group, then plan again.',
   ),
   'twin-grants-more': warning(
-    "The group's twin is also a member of another group, which its users would gain.",
-    'Remove the twin from that group, then plan again.',
+    "The group's twin is also a member of another group. The migrated users would gain that other group.",
+    'Remove the twin from that other group, then plan again.',
   ),
   'twin-name-held': warning(
-    "Someone who lacks the group already holds its twin's name, and would be let in.",
-    'Remove that name from them, or plan with --accept-gain GROUP.',
+    'A user who is not in the group already has the name of its twin, and would gain the group.',
+    'Remove that name from the user, or plan with --accept-gain GROUP.',
   ),
 };

@@ -1,26 +1,29 @@
 import { info, NOTHING, REVOKE_BY_NAME, warning } from './explanation';
 
-/** What a rollback leaves. */
+/** The findings of a rollback: what it does not undo. */
 export const ROLLBACK = {
-  'not-restored': info('The membership was ended on purpose, so it was not put back. The detail says how.', NOTHING),
+  'not-restored': info(
+    'The membership was ended on purpose, so the rollback did not restore it. The detail says how it was ended.',
+    NOTHING,
+  ),
   'restored-again': warning(
-    'The restored member was gone again on a publish pod, as after a write that crossed the rollback, and was stored once more.',
-    'If you removed the member during the rollback, remove them again.',
+    'A restored member was missing again on a publish pod, so the rollback stored the member once more. This happens when another pod writes the group during the rollback.',
+    'If you removed the member during the rollback, remove the member again.',
   ),
   'name-kept': warning(
-    "The twin's name was kept, because it may be the user's only way to the group, or to another that the twin is nested in.",
+    "The rollback kept the twin's name. Without the name, the user might lose the group, or another group that the twin is nested in.",
     REVOKE_BY_NAME,
   ),
   'external-id-kept': warning(
-    'The user stays external, because they were given names outside this run.',
-    'Nothing to do, unless those names should go too.',
+    'The user stays external, because the user has names that this run did not write.',
+    'Nothing to do, unless you want to remove those names too.',
   ),
   'link-kept': warning(
-    'The link stays, because a synced user has its name, or another run has handed over users of its group.',
-    'Run `aem-identity rollback RUN` again once nobody needs it.',
+    'The rollback kept the link, because a synced user has its name, or another run has handed over users of its group.',
+    'Run `aem-identity rollback RUN` again when nobody needs the link.',
   ),
   'twin-kept': warning(
-    'The twin stays, because someone outside this run depends on it.',
-    'Run `aem-identity rollback RUN` again once nobody holds its name.',
+    'The rollback kept the twin, because a user outside this run depends on it.',
+    "Run `aem-identity rollback RUN` again when no user has the twin's name.",
   ),
 };

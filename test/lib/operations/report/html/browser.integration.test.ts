@@ -69,7 +69,9 @@ const HOSTILE = '</script></title><img src=x onerror=alert(1)>"\'&amp;';
     expect(await page.locator('h1').innerText()).toBe('Partly migrated and verified');
     const readiness = (await page.locator('#readiness').boundingBox())!;
     expect(readiness.y + readiness.height).toBeLessThan(720);
-    expect(await page.locator('.remedy', { hasText: 'it picks this up' }).locator('.kind').count()).toBe(2);
+    expect(await page.locator('.remedy', { hasText: 'which includes this membership' }).locator('.kind').count()).toBe(
+      2,
+    );
     expect(incidents).toEqual([]);
   });
 
