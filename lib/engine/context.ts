@@ -22,7 +22,7 @@ export interface Log {
   error(error: unknown): void;
 }
 
-/** What one invocation of an action works with. */
+/** The settings and services that one invocation of an action uses. */
 export interface Context {
   settings: Settings;
   /** The raw variables, for the settings that only one action reads. */
@@ -49,7 +49,7 @@ export function connect({ aemUrl, aemCredentials }: Settings, affinity?: string,
   return new Bundle(new Connection(aemUrl, parseCredentials(aemCredentials), affinity, deadline));
 }
 
-/** For an operation whose caller waits for the result. If AEM is silent, the operation can still say so in time. */
+/** Connects for an operation whose caller waits. If AEM does not answer, the operation fails before Runtime ends it. */
 export function connectForAnswer(settings: Settings): Bundle {
   return connect(settings, undefined, Date.now() + ANSWER_WITHIN_MS);
 }
@@ -57,7 +57,7 @@ export function connectForAnswer(settings: Settings): Bundle {
 export function requireSameAem(settings: Settings, runId: string, spec: Spec): void {
   if (settings.aemUrl === spec.aemUrl) return;
   const cause = `Run ${runId} was planned for ${spec.aemUrl}, but AEM_URL is ${settings.aemUrl || 'not set'}`;
-  throw new Failure('usage', 'wrong-aem', `${cause}; set it back, or plan a new run.`);
+  throw new Failure('usage', 'wrong-aem', `${cause}; set AEM_URL back, or plan a new run.`);
 }
 
 function logAt(level: string): Log {
@@ -66,7 +66,7 @@ function logAt(level: string): Log {
     const logger = Core.Logger(PACKAGE, { level });
     log = {
       info: (message) => logger.info(message),
-      // The stack only: other properties of an error can hold a request, and with it a secret.
+      // Log only the stack. Other properties of an error can contain a request, which can contain a secret.
       error: (error) => logger.error(JSON.stringify(error instanceof Error ? error.stack : String(error))),
     };
     loggers.set(level, log);

@@ -1,4 +1,4 @@
-/** Where a plan keeps its parts: records that are named by their content, and so never change. */
+/** The storage for the parts of a plan. A blob is a record that is named by its content, and so never changes. */
 export interface Blobs {
   /** Stores a record and returns its name. */
   putBlob(record: unknown): Promise<string>;

@@ -4,8 +4,9 @@ import type { Spec } from './spec';
 import type { Table } from './tables';
 
 /**
- * Most batches of a plan add an entry and store the index anew. Were all entries stored each time, State traffic would
- * grow with the square of the plan; so once there are this many, they move to a blob of their own.
+ * Most batches of a plan add an entry and store the index again. If all entries were stored each time, State traffic
+ * would grow with the square of the plan's size. So this many entries are moved to a blob of their own. They are then
+ * called sealed.
  */
 const ENTRIES_PER_SEAL = 32;
 
@@ -17,19 +18,19 @@ export interface Chunk {
   rows: number;
   /** Its size in State. */
   bytes: number;
-  /** Groups: the blob that lists the IdP's own groups that were met, with their nesting. A rehearsal copies them. */
+  /** Groups: the blob that lists the IdP's own groups that were found, with their nesting. A rehearsal copies them. */
   external?: string;
-  /** Users: whether any of them held a name when planned. */
+  /** Users: whether any user of the chunk had a name at the time of planning. */
   named?: boolean;
   /** Users: set if the run has nothing to change for any of them. */
   unaffected?: boolean;
-  /** Users: the blob that lists those who are left alone for a reason that AEM's list of members does not show. */
+  /** Users: the blob that lists the users who are left alone for a reason that AEM's list of members does not show. */
   leftOut?: string;
-  /** Memberships: the first chunk that could list one of this chunk's rows too. */
+  /** Memberships: the first chunk that could also contain one of this chunk's rows. */
   overlapsFrom?: number;
 }
 
-/** The outcomes of one batch, by row, where they depart from the plan. */
+/** The outcomes of one batch, for the rows whose result differs from the plan. */
 interface Amendment {
   /** The kind of write. */
   route: WriteRoute;
@@ -43,19 +44,19 @@ interface Entries extends Record<Table, Chunk[]> {
   amendments: Amendment[];
 }
 
-/** What a plan is for, and which blobs it is made of. Entries are only ever added. */
+/** A plan's purpose, and the blobs that it consists of. Entries are added, and never changed or removed. */
 export interface Index extends Entries {
   spec: Spec;
   /** The principals that the accepted gains stand for. */
   acceptedPrincipals: string[];
-  /** The blobs that list the exclusions of an operator that match nobody. */
+  /** The blobs that list the operator's exclusions that match nobody. */
   unmatchedExclusions?: string[];
-  /** The blobs that hold the earliest entries, oldest first, and how many of each kind they hold in all. */
+  /** The blobs that contain the earliest entries, oldest first. `sealedCounts` counts those entries by kind. */
   sealed: string[];
   sealedCounts: Record<keyof Entries, number>;
 }
 
-/** It lists only the entries that are not sealed. Format 1 seals none. */
+/** The index as it is stored, with only the entries that are not sealed. Format 1 seals no entries. */
 type StoredIndex = Omit<Index, 'sealed' | 'sealedCounts'> & { sealed?: string[] };
 
 const KINDS = ['groups', 'users', 'memberships', 'links', 'amendments'] as const;
@@ -70,7 +71,7 @@ export async function readIndex(records: Blobs, name: string): Promise<Index> {
   return { ...stored, ...joined([earlier, stored]), sealed, sealedCounts: byKind((kind) => earlier[kind].length) };
 }
 
-/** Returns the name under which `readIndex` finds it. */
+/** Stores the index, and returns the name under which `readIndex` finds it. */
 export async function writeIndex(records: Blobs, index: Index): Promise<string> {
   const { spec, acceptedPrincipals, unmatchedExclusions, sealed, sealedCounts } = index;
   const head = { spec, acceptedPrincipals, unmatchedExclusions };

@@ -11,7 +11,10 @@ export type { Chunk };
 /** Below State's limit of 1 MB a value. */
 const MAX_CHUNK_BYTES = 900_000;
 
-/** A run's plan and journal: every identity's prior state, and each departure that AEM has reported since. */
+/**
+ * A run's plan, with the prior state of each identity. It also has each outcome from AEM that differs from the plan.
+ * Together, the two are the run's journal, which journal.ts reads.
+ */
 export class Plan {
   private changed = false;
 
@@ -30,7 +33,7 @@ export class Plan {
     return new Plan(records, await readIndex(records, name), name);
   }
 
-  /** As `open`, and undefined if State has dropped the plan. */
+  /** Like `open`, but returns undefined if the plan has expired in State. */
   static find(records: Blobs, name: string): Promise<Plan | undefined> {
     return Plan.open(records, name).catch((error: unknown) => {
       if (!isFailure(error, 'record-missing')) throw error;
@@ -51,7 +54,7 @@ export class Plan {
     return this.index.acceptedPrincipals;
   }
 
-  /** Records what preflight made of the operator's choices. */
+  /** Records the operator's choices as the preflight has resolved them. */
   recordChoices(acceptedPrincipals: string[], checkPaths: string[], observed?: Spec['observed']): void {
     this.index.spec.observed = observed;
     this.index.acceptedPrincipals = acceptedPrincipals;
@@ -77,12 +80,12 @@ export class Plan {
     return this.index[table].slice(0, beforeChunk).reduce((sum, chunk) => sum + chunk.rows, 0);
   }
 
-  /** Every row of a table that is small enough to be held at once: groups or links. */
+  /** Every row of a table that is small enough to keep in memory: groups or links. */
   async allRows<T extends 'groups' | 'links'>(table: T): Promise<Rows[T][]> {
     return (await Promise.all(this.index[table].map((_, chunk) => this.rows(table, chunk)))).flat();
   }
 
-  /** The rows of one chunk; none past the end. */
+  /** The rows of one chunk. A chunk past the end of the table has no rows. */
   async rows<T extends Table>(table: T, chunk: number): Promise<Rows[T][]> {
     const stored = this.index[table][chunk];
     return stored ? PACKINGS[table].unpack(await this.records.blob(stored.blob)) : [];
@@ -106,7 +109,7 @@ export class Plan {
     this.changed = true;
   }
 
-  /** `outcomes` are indexed by row. */
+  /** Records the outcomes of a batch. The `index` of each outcome is a row of the chunk. */
   async amend(route: WriteRoute, chunk: number, outcomes: Outcome[]): Promise<void> {
     if (outcomes.length === 0) return;
     this.index.amendments.push({ route, chunk, blob: await this.records.putBlob(outcomes) });
@@ -139,7 +142,7 @@ export class Plan {
     }
   }
 
-  /** One part of a list of IDs; undefined past its end. */
+  /** One part of a list of IDs, or undefined past the end of the list. */
   async listPart(list: ListName, part: number): Promise<string[] | undefined> {
     const blob = this.spec.lists[list]?.[part];
     return blob === undefined ? undefined : this.records.blob<string[]>(blob);

@@ -9,15 +9,15 @@ export interface Spec {
   createdAt: string;
   /** Who asked for the plan. */
   createdBy: string;
-  /** Whether that was an operator, the tick's sweep, or a deployment's event. Formats 1 and 2 have only the name. */
+  /** Whether an operator, a scheduled sweep or a deployment's event started the run. Formats 1 and 2 lack this. */
   startedBy?: 'operator' | 'sweep' | 'event';
   /** The only AEM that the run may talk to. */
   aemUrl: string;
   /** The IdP and the operator's opt-ins, as each request sends them to the bundle. */
   policy: Policy;
-  /** The blobs that hold each list of IDs. No list means no narrowing. */
+  /** The blobs that contain each list of IDs. A list that is absent does not limit the scope. */
   lists: Partial<Record<ListName, string[]>>;
-  /** How many of the first blobs of `lists.exclude` hold IDs that were named one by one, and not in a list. */
+  /** How many of the first blobs of `lists.exclude` contain IDs from `--exclude`, and not from a file. */
   namedExclusionParts?: number;
   /** Whether an unknown group is a mistake that stops the plan, rather than a finding. */
   strictGroups: boolean;
@@ -29,14 +29,14 @@ export interface Spec {
   observed?: { protection: string; handler?: Handler };
 }
 
-/** The timestamp that a run writes. Being its own to the millisecond, it also marks the run's users. */
+/** The timestamp that a run writes. It is exact to the millisecond, so it also identifies the run's users. */
 export function stampOf({ createdAt, timestamps }: Spec): string {
   const stamp = new Date(createdAt);
   if (timestamps === 'ahead') stamp.setUTCFullYear(stamp.getUTCFullYear() + 10);
   return stamp.toISOString();
 }
 
-/** Whether a group's members may lie outside the scope although the group is in it. */
+/** Whether the run covers only some users, so that a migrated group can have members outside the run. */
 export function narrowsUsers({ lists, limit }: Spec): boolean {
   return lists.users !== undefined || limit !== undefined;
 }

@@ -1,13 +1,13 @@
 import type { GroupFacts, Link, Membership, UserFacts } from '../../platform/aem/protocol';
 
 export interface PlannedGroup extends Omit<GroupFacts, 'working'> {
-  /** With timestamps of now: a name other than its twin's under which the IdP visibly asserts it. */
+  /** With `--timestamps now`: the name under which the IdP seems to send this group, if that is not the twin's name. */
   otherName?: string;
 }
 
-/** A link that a hand-over's map asks for, with what was found under its name before. */
+/** A link that a hand-over's map asks for, with what AEM had under the link's name before. */
 export interface PlannedLink extends Required<Link> {
-  /** Who held the name. Each had the group, or was accepted. */
+  /** The users who had the name. Each of them had the group, or was accepted by the operator. */
   holders: string[];
 }
 
@@ -31,13 +31,13 @@ interface Packing<Row> {
   unpack(packed: unknown): Row[];
 }
 
-/** Column by column, with group names as numbers: like things side by side compress to about half. */
+/** Users stored column by column, with group names as numbers. This form compresses to about half the size. */
 interface PackedUsers {
   /** The users' IDs, in the order of the rows. */
   ids: string[];
   /** Every group ID and principal name in the chunk. The numbers below are positions in this list. */
   names: string[];
-  /** For each user, the groups that store them. */
+  /** For each user, the groups of which the user is a stored member. */
   groups: number[][];
   /** The names that are among either the groups or the principals, but not both. */
   difference: number[][];

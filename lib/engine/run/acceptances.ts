@@ -3,11 +3,11 @@ import type { Store } from '../../platform/storage/store';
 import type { RunStore } from './run-store';
 import type { Site } from './site';
 
-/** A difference between the site and what the runs made of it. */
+/** A difference between the site and the state that the runs left it in. */
 export interface Difference {
   /**
-   * `loss`: of a membership. `effect`: a nested twin has none. `pods`: they disagree about a user. Any other but `gain`:
-   * that write is no longer there.
+   * `loss`: a membership is lost. `gain`: a principal is gained. `effect`: a nested twin has no effect. `pods`: the
+   * pods disagree about a user. Each other kind names a write of a run that is no longer there.
    */
   kind: 'loss' | 'gain' | 'conversion' | 'name' | 'removal' | 'reversion' | 'twin' | 'effect' | 'pods';
   user?: string;
@@ -23,8 +23,8 @@ type Entries = Record<string, string[]>;
 const CHUNKS = 'accepted';
 
 /**
- * The differences that an operator has said are intended. Each is accepted on its own, and only for as long as it lasts:
- * another loss of the same user, or the same loss a second time, is an error again.
+ * The differences that an operator has accepted as intended. Each is accepted separately, and only for as long as it
+ * lasts. Another loss of the same user, or the same loss a second time, is an error again.
  */
 export class Acceptances {
   private changed = false;
@@ -34,14 +34,14 @@ export class Acceptances {
     private readonly write: (entries: Entries) => Promise<void>,
   ) {}
 
-  /** Those about twins, which several runs can share. */
+  /** The acceptances about twins. They are stored with the site, because several runs can share a twin. */
   static async ofTwins(site: Site): Promise<Acceptances> {
     const store: Store = site.store;
     const key = site.key('accepted');
     return new Acceptances((await store.get<Entries>(key)) ?? {}, (entries) => store.put(key, entries));
   }
 
-  /** Those about the users in one chunk of a run's plan. */
+  /** The acceptances about the users in one chunk of a run's plan. */
   static async ofUsers(records: RunStore, chunk: number): Promise<Acceptances> {
     const chunks = (await records.get<number[]>(CHUNKS)) ?? [];
     const entries = chunks.includes(chunk) ? await records.get<Entries>(`${CHUNKS}.${chunk}`) : undefined;

@@ -9,7 +9,9 @@ import { isWatched } from './verdict';
 type Effect = (run: Checkpoint) => void;
 type AskedGoal = Exclude<Goal, 'plan'>;
 
-/** What a request does to a run: something, nothing because it has already happened, or nothing because it cannot. */
+/**
+ * The result of a request: a change to the run, `already` if it has already happened, or a failure if it is impossible.
+ */
 export type Decision = Effect | 'already' | Failure;
 
 const AEM_NOT_TOLD: FailureRecord = {
@@ -44,7 +46,7 @@ export function decide(run: Checkpoint, request: Request): Decision {
   }
 }
 
-/** The checkpoint that follows from a request. One that has become impossible while it waited changes nothing. */
+/** The checkpoint that follows from a request. A request that became impossible while it waited changes nothing. */
 export function acknowledge(run: Checkpoint, request: Request): Checkpoint {
   const decision = decide(run, request);
   const effective = typeof decision === 'function';
@@ -59,7 +61,7 @@ export function acknowledge(run: Checkpoint, request: Request): Checkpoint {
   return next;
 }
 
-/** Whether the run goes on to the cut-over is decided by the latest `apply`, whatever an earlier one said. */
+/** The latest `apply` decides whether the run continues to the cut-over, whatever an earlier `apply` asked for. */
 function decideApply(run: Checkpoint, request: Request): Decision {
   const agenda = agendaOf(run.state);
   const followUps: Agenda['followUps'] = request.cutover ? ['cutover'] : [];
@@ -74,14 +76,14 @@ function decideApply(run: Checkpoint, request: Request): Decision {
   return isApplied && request.cutover ? decideGoal(run, 'cutover', request) : decideGoal(run, 'apply', request);
 }
 
-/** A hand-over that is under way keeps its own export, so another must wait for its end. */
+/** A hand-over in progress keeps its own export, so another hand-over must wait until it ends. */
 function decideHandover(run: Checkpoint, request: Request): Decision {
   const { handover } = request;
   if (handover && run.state.status !== 'completed') return impossible(run, request);
   return handover?.dryRun ? decideSideJob(run, 'handover', request) : decideGoal(run, 'handover', request);
 }
 
-/** The migration is complete, so a cancel ends only the hand-over. Another can follow, with another export. */
+/** The migration is complete, so a cancel ends only the hand-over. A new hand-over can follow, with another export. */
 function endHandover(run: Checkpoint): void {
   resume(run);
   run.epoch++;
@@ -98,7 +100,7 @@ function endHandover(run: Checkpoint): void {
 function decideGoal(run: Checkpoint, goal: AskedGoal, request: Request): Decision {
   const { state } = run;
   const isInterrupted = agendaOf(state)?.goal === goal && (state.status === 'paused' || 'failure' in state);
-  // Asking again for what was interrupted continues it. A rollback that is to restore more than before starts over.
+  // Repeating an interrupted request continues the work. A rollback that must restore more than before starts again.
   const asksForMore = request.restoreAll === true && !agendaOf(state)?.restoreAll;
   if (request.withoutAem && state.status === 'cancelled') return isActive(run) ? leaveAemUntold : 'already';
   if (isInterrupted && !asksForMore) return resume;
@@ -136,7 +138,7 @@ function pursue(run: Checkpoint, goal: AskedGoal, request: Request): void {
     ...(returnTo && { returnTo }),
     ...(request.restoreAll && { restoreAll: true }),
   };
-  // Whatever is still under way from before comes too late from here on.
+  // From now on, AEM rejects any batch that was sent before this request.
   if (goal !== 'apply' && goal !== 'cutover') run.epoch++;
   enter(run, goal, { status: goal === 'cancel' ? 'cancelled' : workingStatusOf(goal), agenda });
   clearObstacles(run);
@@ -168,7 +170,7 @@ function tasksFor(
     const hasLinks = reach['link-groups'] !== undefined || interrupted.some(({ phase }) => phase === 'link-groups');
     return AGENDAS[goal](interrupted, canReturn, hasLinks);
   }
-  // Nothing was written, but once the run is applied a claim may be under way.
+  // Nothing was written. But if the run was applied, its claim of the ledger may still be in progress.
   const release = goalOf(state) === 'plan' ? [] : [task('release')];
   return goal === 'rollback' ? [...release, task('finish')] : release;
 }
@@ -226,7 +228,7 @@ function decidePause(run: Checkpoint, request: Request): Decision {
   const agenda = agendaOf(state);
   // A maintenance window never delays a rollback.
   if (automatic && agenda?.goal === 'rollback') return 'already';
-  // An operator's pause outlasts the scheduler's, and never the other way round.
+  // An operator's pause replaces the scheduler's pause. The scheduler's pause never replaces an operator's.
   const takesOver = state.status === 'paused' && state.automatic && !automatic;
   if (sideJob && !automatic && !takesOver) return (next) => delete next.sideJob;
   if (state.status === 'paused' && !takesOver) return 'already';

@@ -6,13 +6,13 @@ import type { HandoverOptions } from './request';
 export type ChainAction =
   'plan' | 'step1-groups' | 'step2-users' | 'step3-memberships' | 'validate' | 'repair' | 'rollback';
 
-/** Each kind of work: the action that does it, what the operator is told, and the table it goes through. */
+/** Each kind of work: the action that does it, the text that the operator sees, and the plan's table that it reads. */
 export const PHASES = {
   /** Looks up what the operator has excluded. */
   'check-exclusions': { action: 'plan', step: 'plan: exclusions' },
   /** Lists the groups in scope, and what is found under each twin's name. */
   'plan-groups': { action: 'plan', step: 'plan: groups' },
-  /** Lists the users in scope, each with the state and the principals that they have now. */
+  /** Lists the users in scope, each with their present state and principals. */
   'plan-users': { action: 'plan', step: 'plan: users' },
   /** Lists the stored memberships to remove, in the order in which they are stored. */
   'plan-memberships': { action: 'plan', step: 'plan: memberships' },
@@ -25,7 +25,7 @@ export const PHASES = {
   'create-twins': { action: 'step1-groups', step: 'step 1: groups', table: 'groups', writes: true },
   /** Makes users external and gives them their twins' names. */
   'convert-users': { action: 'step2-users', step: 'step 2: users', table: 'users', writes: true },
-  /** Refuses a map that cannot be linked, or that would let in someone who was not accepted. */
+  /** Refuses a map that cannot be linked, or that would give a group to someone who was not accepted. */
   'check-links': { action: 'step2-users', step: 'hand-over: checking the map' },
   /** Nests the IdP's own groups in the local groups of the map. */
   'link-groups': { action: 'step2-users', step: 'hand-over: links', table: 'links', writes: true },
@@ -35,12 +35,12 @@ export const PHASES = {
   'hand-over': { action: 'step2-users', step: 'hand-over', table: 'users', writes: true },
   /** Removes each stored membership that a twin's name replaces. */
   'remove-members': { action: 'step3-memberships', step: 'step 3: memberships', table: 'memberships', writes: true },
-  /** Takes back the name for a stored membership that someone else removed. */
+  /** Removes the twin's name from a user whose stored membership someone else removed. */
   'withdraw-names': { action: 'step3-memberships', step: 'step 3: revocations', table: 'memberships', writes: true },
 
   /** Stores the removed memberships again. */
   'restore-members': { action: 'rollback', step: 'rollback: memberships', table: 'memberships', writes: true },
-  /** Takes from users what the run added. */
+  /** Removes from users what the run added. */
   'revert-users': { action: 'rollback', step: 'rollback: users', table: 'users', writes: true },
   /** Removes from users, on each pod, the properties whose removal Data Synchronization may not deliver. */
   'clear-users': { action: 'rollback', step: 'rollback: users on each pod', table: 'users' },
@@ -52,31 +52,31 @@ export const PHASES = {
   'clear-twins': { action: 'rollback', step: 'rollback: twins on each pod', table: 'groups' },
   /** The same for links. */
   'clear-links': { action: 'rollback', step: 'rollback: links on each pod', table: 'links' },
-  /** Counts what the rollback had to leave, and stops it if AEM refused a change. */
+  /** Counts what the rollback had to keep, and stops the rollback if AEM refused a change. */
   'confirm-rollback': { action: 'rollback', step: 'rollback' },
 
   /** Checks that each twin is nested, takes effect, and gives no more than its group. */
   'validate-groups': { action: 'validate', step: 'validate: groups' },
-  /** Compares one run's users with its journal. */
+  /** Compares one run's users in AEM with that run's records. */
   'validate-users': { action: 'validate', step: 'validate: users', table: 'users' },
   /** Reports users who are still stored in a group after its cut-over. */
   'validate-members': { action: 'validate', step: 'validate: stored members' },
-  /** Turns the findings into the verdict. */
+  /** Decides from the findings whether the site is verified. */
   'conclude-validation': { action: 'validate', step: 'validate' },
 
   /** Nests unlinked twins again, and creates deleted ones. */
   'repair-twins': { action: 'repair', step: 'repair: twins' },
-  /** Records which of one run's memberships the IdP has ended, so that the repair leaves them ended. */
+  /** Records which of one run's memberships the IdP has ended, so that the repair does not restore them. */
   'note-revocations': { action: 'repair', step: 'repair: revocations', table: 'users' },
   /** Gives one run's users back the names and conversions that they have lost. */
   'repair-users': { action: 'repair', step: 'repair: users', table: 'users' },
   /** Removes one run's stored memberships again where another pod's old copy of the group has brought them back. */
   'repeat-removals': { action: 'repair', step: 'repair: stored members', table: 'users' },
 
-  // Any action does these, so that they cost no cold start of their own.
+  // Every action can do the following phases, so that they need no cold start of their own.
   /** Checks that AEM's configuration lets names take effect. */
   preflight: { step: 'preflight' },
-  /** Lets the pods settle: waits for the run's writes, and then for what each pod has sent to the others. */
+  /** Waits until every pod has the run's writes, and then until each pod has what the other pods have sent. */
   'compare-instances': { step: 'waiting for the pods to settle' },
   /** Waits until every pod has the batch that was written last. */
   'await-pods': { step: 'waiting for the other pods' },
@@ -84,7 +84,7 @@ export const PHASES = {
   claim: { step: 'claiming the ledger' },
   /** Lets other runs write again. */
   release: { step: 'releasing the ledger' },
-  /** Brings the run to rest at its goal. */
+  /** Gives the run the status of the goal that it has reached. */
   finish: { step: 'finishing' },
   /** Stores the run's records again, which gives each another year in State. */
   renew: { step: 'renewing the records' },
@@ -100,8 +100,9 @@ export interface PhaseInfo {
 export type PhaseName = keyof typeof PHASES;
 
 /**
- * When a validation is made: after step 1 (`twins`), after step 2 (`users`), before a cut-over if the one before has
- * failed or there are several pods, after the cut-over or a hand-over, after the ledger was lost, after a rollback, or on request.
+ * When a validation is made: after step 1 (`twins`), after step 2 (`users`), before a cut-over, after a cut-over, after
+ * a hand-over, after the ledger was lost, after a rollback, or on request. The one before a cut-over is made only if
+ * the site is not verified or has several pods.
  */
 export type Stage =
   'twins' | 'users' | 'before-cutover' | 'cutover' | 'handover' | 'ledger-loss' | 'rollback' | 'request';
@@ -112,25 +113,28 @@ export interface Task {
   /** The chunk of the phase's table, and the row in it, at which the next batch begins. */
   chunk: number;
   row: number;
-  /** Where AEM goes on, for a phase that pages through the repository. */
+  /** Where AEM continues, for a phase that reads the repository page by page. */
   cursor?: string;
-  /** The run whose table it is, if that is not this run. */
+  /** The run whose table the task reads, if that is not this run. */
   subject?: string;
   /** The Sling ID of the pod to work on, if that is not the run's own. */
   pod?: string;
-  /** Set while it waits for Data Synchronization. */
+  /** Set while the task waits for Data Synchronization. */
   waiting?: SyncWait;
-  /** When and where work on it last began, for its rate. */
+  /** When and at which row work on the task last began. The rate is computed from this. */
   started?: { at: number; chunk: number; row: number };
   /** Set on the tasks of a validation, a repair or a hand-over, whose findings belong to that validation. */
   stage?: Stage;
-  /** Nothing is written before this task ends, so a refusal puts the run back where it was. Otherwise the run fails. */
+  /**
+   * Nothing is written before this task ends, so a refusal returns the run to its earlier status. Without this mark, a
+   * refusal fails the run.
+   */
   refusable?: true;
-  /** Send no items: only learn what became of the batch that may have been under way. */
+  /** Send no items. Only ask for the receipt (AEM's record of the result) of a batch that may have been in progress. */
   receiptOnly?: true;
-  /** Claim the ledger again, because it has lost track of the run. */
+  /** Claim the ledger again, because the ledger has no record of the run. */
   ledgerLost?: true;
-  /** Letting the pods settle: the wait for the run's own writes is over. */
+  /** Waiting for the pods: the wait for the run's own writes is over. */
   isDrained?: true;
   /** Stop at the end of this chunk. */
   oneChunk?: true;
@@ -180,7 +184,7 @@ export function repairTasks(): Task[] {
   ];
 }
 
-/** So does a hand-over. Its findings are about the export of that day, and the next validation replaces them. */
+/** A hand-over also ends with a validation. Its findings concern one export, and the next validation replaces them. */
 export function handoverTasks(handover: HandoverOptions): Task[] {
   const linking: PhaseName[] = handover.dryRun ? ['check-links'] : ['check-links', 'link-groups'];
   const phases: PhaseName[] = [...(handover.idpExport ? linking : []), handover.dryRun ? 'try-hand-over' : 'hand-over'];
@@ -188,7 +192,10 @@ export function handoverTasks(handover: HandoverOptions): Task[] {
   return [...phases.map((phase) => task(phase, { stage, handover })), ...validation(stage)];
 }
 
-/** The batch that may have been under way belongs to the first writing task, whatever was put in front of it. */
+/**
+ * The task that asks for the result of a batch that may have been in progress. That batch belongs to the first writing
+ * task, even if other tasks were put before it.
+ */
 export function askingForReceipt(interrupted: Task[]): Task[] {
   const writing = interrupted.find((next) => infoOf(next).writes);
   return writing ? [{ ...writing, stage: undefined, waiting: undefined, receiptOnly: true }] : [];

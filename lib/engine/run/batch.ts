@@ -21,12 +21,12 @@ import { NO_AFFINITY } from '../../platform/aem/pods';
 /** AEM gets 2 + 4 + 8 + 16 seconds to come back, enough for a restart behind a load balancer. */
 const MAX_OUTAGES = 4;
 const MAX_LEDGER_LOSSES = 3;
-/** After these the batch is worth sending again, once the run has looked for the pods. */
+/** After these failures, the run looks for the pods again and then repeats the batch. */
 const OUTDATED = ['other-pod', 'batch-expired'];
-/** A batch of step 3 is never larger than the chunk that was planned for it. */
+/** The phases that size writes to groups. Planning is one, because a batch of step 3 is never larger than its chunk. */
 const WRITING_GROUPS: PhaseName[] = ['plan-memberships', 'remove-members', 'restore-members'];
 
-/** Works on the run's first open task for one batch, and returns the next checkpoint, whatever happened. */
+/** Does one batch of the run's first open task. Returns the next checkpoint, also if the batch fails. */
 export async function runBatch(
   context: Context,
   records: RunStore,
@@ -41,7 +41,7 @@ export async function runBatch(
     if (!isFailure(error)) context.log.error(error);
     next = (await catchUp(records, run, error)) ?? afterFailure(run, error);
   }
-  // With several pods, a roll call chooses the run's pod. With one, the run follows the load balancer.
+  // With several pods, `callRoll` chooses the run's pod. With one pod, the run follows the load balancer.
   if (aem.answeredBy && !next.pods?.wereSeveral)
     [next.affinity, next.instance] = [aem.connection.affinity, aem.answeredBy.instance];
   next.at = Date.now();
@@ -64,7 +64,7 @@ async function attempt(
   const { chunk, row } = task;
   const plan = await Plan.open(records, run.plan);
   const site = new Site(store, plan.spec.aemUrl);
-  // The time is the checkpoint's, so that a repeated invocation records the same.
+  // Use the checkpoint's time, so that a repeated invocation records the same time.
   if (!task.started && outdatesVerdict(task, list?.validation)) await site.outdate(previous.at);
   const startedAt = Date.now();
   if (run.pace.wait?.detail) delete run.pace.wait;
@@ -101,22 +101,23 @@ async function workOnPods(
   const { run, task, settings } = work;
   const all = reachPods(run, bundle);
   const aem = task.pod === undefined ? all[0] : all.find(({ pod }) => pod === task.pod);
-  // The roll call has reported that the task's pod is gone.
+  // `callRoll` has reported that the task's pod is gone.
   if (!aem) return FINISHED;
   const shipsGroups = run.pods?.wereSeveral && WRITING_GROUPS.includes(task.phase);
   const size = shipsGroups ? groupBatchSize(run.pace, settings) : batchSize(run.pace, task.phase, settings);
   return phase({ ...work, aem, pods: [aem, ...all.filter((other) => other !== aem)], size });
 }
 
-/** Whether this task writes what a verdict covers, or begins a validation that may find errors and never end. */
+/** Whether this task makes the last verdict outdated, because it writes or begins a validation that may never end. */
 function outdatesVerdict(task: Task, begun: Validation | undefined): boolean {
   if (infoOf(task).writes) return task.phase !== 'hand-over';
   return task.stage !== undefined && begun?.twins === undefined;
 }
 
 /**
- * Two invocations can save the same checkpoint at once. If the one that stays knows nothing of a batch that AEM has
- * already moved past, the run goes on from the other, and takes up again the requests made since.
+ * Two invocations can save a checkpoint with the same number at once, so one overwrites the other. The remaining
+ * checkpoint may lack a batch that AEM has already saved. The run then continues from a copy of the overwritten
+ * checkpoint, and handles the requests since then again.
  */
 async function catchUp(records: RunStore, run: Checkpoint, error: unknown): Promise<Checkpoint | undefined> {
   const overwritten = isFailure(error, 'stale-batch') ? await records.afterBatch(run.batch) : undefined;
@@ -128,7 +129,7 @@ function afterFailure(previous: Checkpoint, error: unknown): Checkpoint {
   const task = firstOf(openTasks(previous));
   const run = successor(previous, { type: 'failure', phase: task.phase, failure });
   const agenda = agendaOf(run.state);
-  // An AEM that has never answered is more likely mistyped than restarting.
+  // If AEM has never answered, a mistyped address is more likely than a restart.
   const passing = [...PASSING, ...OUTDATED].includes(failure.code) && run.instance !== undefined;
   if (passing && run.pods && (run.pods.wereSeveral || OUTDATED.includes(failure.code))) run.pods.foundAt = 0;
   if (passing && ++run.trouble.outages <= MAX_OUTAGES) {
@@ -153,7 +154,7 @@ function abandonSideJob(run: Checkpoint, failure: FailureRecord): void {
   run.validation = { ...(begun ?? startValidation(run.seq, 'request')), endedAt: Date.now(), failure };
 }
 
-/** Stops work on the agenda. It stays as it is for a resume, unless the request can simply be refused. */
+/** Stops work on the agenda. The agenda is kept for a resume, unless the request can simply be refused. */
 export function halt(run: Checkpoint, task: Pick<Task, 'refusable'>, failure: FailureRecord): void {
   const { state } = run;
   const agenda = agendaOf(state);
@@ -166,11 +167,11 @@ export function halt(run: Checkpoint, task: Pick<Task, 'refusable'>, failure: Fa
 
 function firstOf(tasks: Task[]): Task {
   const [first] = tasks;
-  if (!first) throw new Error('a run at rest has no batch to run');
+  if (!first) throw new Error('a run that is not working has no batch to run');
   return first;
 }
 
-/** Once, these mean that a pod has gone. Again and again, they mean that the cookie has no effect. */
+/** A single such failure means that a pod is gone. Repeated failures mean that the affinity cookie has no effect. */
 function explained(failure: FailureRecord): FailureRecord {
   return failure.code === 'ledger-lost' || failure.code === 'other-pod' ? NO_AFFINITY : failure;
 }

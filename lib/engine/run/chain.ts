@@ -17,8 +17,9 @@ export type Phases = Partial<Record<PhaseName, Phase>>;
 const POLL_MS = 1_000;
 
 /**
- * One invocation in a run's chain: does the batch that follows checkpoint `seq`, saves the next checkpoint and queues the
- * next one. Of two invocations for the same checkpoint, the one that comes second ends there.
+ * One invocation in a run's chain. A chain is a series of invocations, each of which queues the next. This one does the
+ * batch that follows checkpoint `seq`, and saves the next checkpoint. If two invocations have the same checkpoint, the
+ * second one stops.
  */
 export async function advance(
   context: Context,
@@ -48,8 +49,8 @@ export async function advance(
 }
 
 /**
- * Saves a checkpoint and sees to what follows it. Whoever makes a request writes it and then reads the checkpoint;
- * this writes the checkpoint and then reads the requests. So one of the two always sees the other.
+ * Saves a checkpoint and starts what follows it. A requester writes the request and then reads the checkpoint. This
+ * function writes the checkpoint and then reads the requests. So at least one of the two sees the other's write.
  */
 export async function commit(context: Context, records: RunStore, run: Checkpoint): Promise<boolean> {
   if (!(await records.append(run))) return false;
@@ -66,7 +67,7 @@ export function queue(context: Context, run: Checkpoint): Promise<void> {
   return context.queue(actionFor(openTasks(run)), { runId: run.runId, seq: run.seq });
 }
 
-/** An unattended run goes on in the same checkpoint, so that no crash can leave it resting half-way. */
+/** An unattended run starts its next goal in the same checkpoint, so that a crash cannot stop it between two goals. */
 function withFollowUp(run: Checkpoint, [kind, ...later]: FollowUp[]): Checkpoint {
   const { state } = run;
   const isDue = state.status === (kind === 'apply' ? 'planned' : 'awaiting-cutover') && !('refusal' in state);
@@ -77,7 +78,7 @@ function withFollowUp(run: Checkpoint, [kind, ...later]: FollowUp[]): Checkpoint
   return { ...next, seq: run.seq, acknowledged: run.acknowledged };
 }
 
-/** Waits as the pace demands, and returns early with a request if there is one. */
+/** Waits for as long as the run's pace requires. Returns early, with the request, if a request arrives. */
 async function waitForTurn(records: RunStore, run: Checkpoint): Promise<Request | undefined> {
   for (;;) {
     const [request] = await records.newRequests(run);

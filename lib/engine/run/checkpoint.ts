@@ -19,13 +19,13 @@ const NO_COUNTS = {
   groups: 0,
   /** The users in the plan. */
   users: 0,
-  /** The twins that step 1 is to create or nest. */
+  /** The twins that step 1 will create or nest. */
   twinsToCreate: 0,
-  /** The users whom step 2 is to write to. */
+  /** The users whom step 2 will write to. */
   usersToConvert: 0,
-  /** The stored memberships that step 3 is to remove. */
+  /** The stored memberships that step 3 will remove. */
   membershipsToRemove: 0,
-  /** The users and groups that the plan leaves as they are, each with a finding. */
+  /** The users and groups that the plan leaves alone, each with a finding. */
   leftAlone: 0,
   /** The users to convert who have a local password. */
   localPasswords: 0,
@@ -35,32 +35,32 @@ const NO_COUNTS = {
   usersConverted: 0,
   /** The stored memberships that step 3 has removed. */
   membershipsRemoved: 0,
-  /** The names that step 3 has taken back, because someone had removed the stored membership. */
+  /** The names that step 3 has removed, because someone had removed the stored membership. */
   namesWithdrawn: 0,
   /** The users whose timestamps a hand-over has set to the past. */
   usersHandedOver: 0,
   /** The stored memberships that a rollback has put back. */
   membershipsRestored: 0,
-  /** The users from whom a rollback has taken what the run added. */
+  /** The users from whom a rollback has removed what the run added. */
   usersReverted: 0,
   /** The twins that a rollback has unlinked or deleted. */
   twinsRemoved: 0,
 };
 
 export type Counts = typeof NO_COUNTS & {
-  /** The links that a hand-over has made, once there is one. */
+  /** The links that a hand-over has made. Absent before that step. */
   groupsLinked?: number;
-  /** The links that a rollback has removed, once there is one. */
+  /** The links that a rollback has removed. Absent before that step. */
   linksRemoved?: number;
 };
 
-/** Work on request that leaves the run's state as it is. It has its own tasks and its own validation. */
+/** Requested work that does not change the run's status. It has its own tasks and its own validation. */
 export interface SideJob extends TaskList {
   /** A `handover` here is a dry run. */
   kind: 'validate' | 'repair' | 'renew' | 'handover';
   /** The users and groups whose loss or gain is intended. */
   accept?: string[];
-  /** For a repair: how far it goes, and whom it leaves out. */
+  /** For a repair: what it repairs, and whom it leaves out. */
   repair?: RepairOptions;
 }
 
@@ -68,9 +68,9 @@ export interface SideJob extends TaskList {
 export type RunEvent =
   /** A plan was started. */
   | { type: 'created' }
-  /** A request was taken up. It is not `effective` if it had already happened, or had become impossible. */
+  /** A request was handled. It is not `effective` if it had already happened, or had become impossible. */
   | { type: 'request'; request: Request; effective: boolean }
-  /** A chain that had died was started again. */
+  /** The run had stalled, and its chain of invocations was started again. */
   | { type: 'revived'; by: string }
   /** `cancel --force` freed the ledger of a run that had already ended. */
   | { type: 'ledger-freed'; by: string }
@@ -79,7 +79,9 @@ export type RunEvent =
   /** A batch could not be done. */
   | { type: 'failure'; phase: PhaseName; failure: FailureRecord };
 
-/** A run's progress after some number of steps. Together with the plan it names, it is all that is known of the run. */
+/**
+ * A run's progress after some number of batches and requests. The checkpoint and its plan are the run's whole state.
+ */
 export interface Checkpoint {
   runId: string;
   /** The checkpoint's number, from 0. */
@@ -88,14 +90,14 @@ export interface Checkpoint {
   at: number;
   event: RunEvent;
   state: RunState;
-  /** Only a run at rest takes one, and a request for a goal ends it. */
+  /** Only a run that is not working accepts a side job. A request for a goal ends the side job. */
   sideJob?: SideJob;
   /** The name of the blob that has the plan's index. */
   plan: string;
 
-  /** The ID of the latest request of each kind that has been taken up. */
+  /** The ID of the latest request of each kind that has been handled. */
   acknowledged: Partial<Record<RequestKind, string>>;
-  /** What the run's doorbell said when no request was waiting. Each request changes it. */
+  /** The value of the run's `doorbell` record when no request was waiting. Each request changes that record. */
   doorbell?: string;
 
   /** Whether the run has ever owned AEM's ledger. Until then it has written nothing. */
@@ -104,11 +106,11 @@ export interface Checkpoint {
   epoch: number;
   /** The number of the next batch of writes. */
   batch: number;
-  /** How far each kind of write has been through its table. */
+  /** For each kind of write, the position that it has reached in its table. */
   reach: Partial<Record<WriteRoute, Position>>;
   /** When the run last changed something in AEM. Formats 1 and 2 did not record it. */
   wroteAt?: number;
-  /** How many changes the latest rollback had to keep, and memberships it could not decide about. */
+  /** How many changes the latest rollback had to keep, plus the memberships that it could not decide about. */
   leftovers?: number;
   /** When the run first owned the ledger. Runs are rolled back in the reverse of this order. */
   claimedAt?: number;
@@ -116,13 +118,13 @@ export interface Checkpoint {
   affinity?: string;
   /** The Sling ID of that pod. */
   instance?: string;
-  /** The other pods, and what is on its way to them. Formats 1 and 2 did not record it. */
+  /** The publish pods, and the writes that they may not have received yet. Formats 1 and 2 did not record this. */
   pods?: Pods;
   /** How many pods the operator has said to expect, in place of the setting. */
   expectedPods?: number;
 
   counts: Counts;
-  /** The time spent on batches, waiting left out. */
+  /** The time spent on batches, without the waits. */
   busyMs: number;
   /** The time and the State traffic that applying and cutting over will take. Set when the plan is complete. */
   estimate?: { seconds: number; stateBytes: number };
@@ -132,7 +134,9 @@ export interface Checkpoint {
   validation?: Validation;
   /** The batch sizes and the wait that keep the run within its limits. */
   pace: Pace;
-  /** Trouble that is put up with for a while: refused items, AEM's outages, lost ledgers, and chains that died. */
+  /**
+   * Counts of problems that are tolerated up to a limit: refused items, outages, lost ledgers and restarts of the run.
+   */
   trouble: { failedItems: number; outages: number; ledgerLosses: number; revivals: number };
   /** When the latest complete renewal began. State keeps the run's records for a year from then. */
   renewedAt?: number;
@@ -172,12 +176,12 @@ export function successor(checkpoint: Checkpoint, event: RunEvent): Checkpoint {
   return { ...structuredClone(checkpoint), seq: checkpoint.seq + 1, at: Date.now(), event };
 }
 
-/** The side job or the agenda that a chain should be working on. */
+/** The side job or the agenda that the run should be working on. */
 export function taskListOf(run: Checkpoint): TaskList | undefined {
   return run.sideJob ?? activeAgendaOf(run.state);
 }
 
-/** The tasks that a chain should be working on. None means that the run is at rest. */
+/** The tasks that the run should be working on. An empty list means that the run is not working. */
 export function openTasks(run: Checkpoint): Task[] {
   return taskListOf(run)?.tasks ?? [];
 }
@@ -186,7 +190,7 @@ export function isActive(run: Checkpoint): boolean {
   return openTasks(run).length > 0;
 }
 
-/** Whether a chain should be alive but has saved nothing since `cutoff`. */
+/** Whether the run should be working, but has saved nothing since `cutoff`. */
 export function isStalled(run: Checkpoint, cutoff: number): boolean {
   return isActive(run) && run.at < cutoff;
 }

@@ -49,7 +49,7 @@ type EarlierState = Pick<EarlierCheckpoint, 'status' | 'goal' | 'agenda' | 'foll
 function upgradeState(earlier: EarlierState, validationFailure: FailureRecord | undefined): RunState {
   const { status, goal, stop, pausedBy = '' } = earlier;
   const failure = stop ?? { kind: 'failed', code: status, message: `The run is ${status}.` };
-  // A failed validation at the end of the work is no refusal: `stopOf` takes it from the validation itself.
+  // A failed validation at the end of the work is not a refusal. `stopOf` reads that failure from the validation.
   const refusal = stop && stop.message !== validationFailure?.message ? { refusal: { goal, failure: stop } } : {};
   switch (status) {
     case 'blocked':
@@ -63,7 +63,7 @@ function upgradeState(earlier: EarlierState, validationFailure: FailureRecord | 
     case 'rolling-back':
       return { status, agenda: upgradeAgenda(earlier) };
     case 'cancelled':
-      // After a refused rollback, the agenda is the rollback's.
+      // After a refused rollback, the stored agenda belongs to the rollback.
       if (goal !== 'cancel') return { ...restingState(status), ...refusal };
       return { status, agenda: upgradeAgenda(earlier), ...(stop && { failure: stop }) };
     case 'completed':
@@ -90,7 +90,7 @@ function upgradeAgenda({ goal, agenda, followUps }: EarlierState): Agenda {
   return { goal, tasks: withValidationRestarted(tasks), followUps, ...returnTo };
 }
 
-/** A validation that was under way looked at less than today's, so it begins again. */
+/** A validation of an earlier release checked less than the present one, so an unfinished validation starts again. */
 function withValidationRestarted(tasks: Task[]): Task[] {
   return tasks.flatMap((task) => {
     if (task.stage === undefined) return task;
@@ -98,7 +98,7 @@ function withValidationRestarted(tasks: Task[]): Task[] {
   });
 }
 
-/** Some findings that were warnings are errors today, and no validation that had them counts as passed. */
+/** Some warnings of earlier releases are errors today. A validation with such a finding counts as failed. */
 function upgradeValidation(
   validation: NonNullable<EarlierCheckpoint['validation']>,
   { at, counts }: EarlierCheckpoint,
@@ -106,7 +106,8 @@ function upgradeValidation(
   const failure = validation.failure ?? failureOf(validation.findings) ?? failureOfMissingNames(validation.findings);
   const upgraded: Validation = { ...validation, startedAt: validation.endedAt ?? at, otherRuns: [] };
   if (failure) return { ...upgraded, failure };
-  // This warning stood for lost names too. With more of them than the run withdrew, the validation says nothing.
+  // Earlier releases also gave this warning for lost names. If there are more warnings than names that the run removed,
+  // the validation proves nothing.
   if ((validation.findings.byCode['access-changed'] ?? 0) > counts.namesWithdrawn) delete upgraded.endedAt;
   return upgraded;
 }
@@ -115,6 +116,6 @@ function upgradeValidation(
 function failureOfMissingNames({ byCode }: Tally): FailureRecord | undefined {
   const count = byCode['name-missing'];
   if (!count) return undefined;
-  const cause = `The site is not verified (${count} name-missing). An earlier release found names missing, and let that pass`;
+  const cause = `The site is not verified (${count} name-missing). An earlier release found that names were missing, and did not count that as an error`;
   return { kind: 'refused', code: 'name-lost', message: `${cause}; run \`aem-identity validate\`.` };
 }

@@ -7,7 +7,7 @@ export function expiryOf(storedAt: number): number {
   return storedAt + ONE_YEAR * 1000;
 }
 
-/** Whether an expiry is near enough to warn of it. */
+/** Whether an expiry is near enough for a warning. */
 export function isNear(expiresAt: number): boolean {
   return expiresAt - Date.now() <= WARNING_MS;
 }

@@ -27,7 +27,7 @@ export function countPages(run: Checkpoint): number {
   return run.findings.pages + (run.validation?.findings.pages ?? 0);
 }
 
-/** One page of findings: those of the latest validation come first, then the run's own in the order found. */
+/** One page of findings. The pages of the latest validation come first, then the run's own pages in the order found. */
 export async function readPage(records: RunStore, run: Checkpoint, page: number): Promise<Finding[]> {
   if (page >= countPages(run)) return [];
   const validationPages = run.validation?.findings.pages ?? 0;

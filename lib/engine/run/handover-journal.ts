@@ -4,16 +4,16 @@ import type { PlannedLink } from '../plan/tables';
 import { hasReached, type Checkpoint } from './checkpoint';
 import { DONE } from './journal';
 
-// What a run's hand-overs have done, as journal.ts tells it for the three steps.
+// Works out what a run's hand-overs have done. journal.ts does the same for the three steps.
 
-/** The outcomes of a user who was handed over. `names-end` lists the groups that the next sync is meant to end. */
+/** The outcomes of a user who was handed over. `names-end` lists the groups that the next sync is meant to remove. */
 const HANDED_OVER = [DONE, 'difference-accepted', 'names-end'];
 
 export function isHandedOver(outcomes: Outcome[] = []): boolean {
   return outcomes.every(({ code }) => HANDED_OVER.includes(code));
 }
 
-/** For a converted user's row: the groups whose name their next sync is meant to end, if they were handed over. */
+/** For the row of a user who was handed over: the groups whose names the user's next sync is meant to remove. */
 export async function handovers(
   run: Checkpoint,
   plan: Plan,
@@ -30,15 +30,15 @@ export async function handovers(
 /** A link that the run has made. It `created` the IdP's group, `nested` it, or found it nested and only `marked` it. */
 export interface MadeLink extends PlannedLink {
   work: 'created' | 'nested' | 'marked';
-  /** Whether a rollback has taken it out again. */
+  /** Whether a rollback has removed the link. */
   isRemoved: boolean;
 }
 
-/** For each link of a chunk, what the run has done about it, if anything. */
+/** For each link of a chunk, what the run has done to it, if anything. */
 export async function madeLinks(run: Checkpoint, plan: Plan, chunk: number): Promise<(MadeLink | undefined)[]> {
   const [making, removing] = [await plan.outcomes('link-groups', chunk), await plan.outcomes('unlink-groups', chunk)];
   return (await plan.rows('links', chunk)).map((link, row) => {
-    // A batch that was lost with a ledger has no outcome, and counts as made.
+    // If a batch's result was lost with a ledger, its links have no outcome, and count as made.
     const code = making.get(row)?.[0]?.code ?? 'link-nested';
     const work = (['created', 'nested', 'marked'] as const).find((each) => code === `link-${each}`);
     if (!work || !hasReached(run, 'link-groups', chunk, row)) return undefined;

@@ -5,12 +5,13 @@ import { without, type PlannedGroup, type PlannedUser } from '../plan/tables';
 import { hasReached, type Checkpoint } from './checkpoint';
 import { agendaOf } from './state';
 
-// What a run has done to each identity: the plan, as far as each step has reached, less what AEM reported otherwise.
+// The journal says what a run has done to each identity. It is not stored separately. It is the plan, up to the row
+// that each step has reached, corrected by the outcomes that AEM has reported.
 
-/** Recorded for a row that went as asked, where silence would leave an earlier outcome in force. */
+/** Recorded for a row that succeeded when it was sent again, so that this replaces the row's earlier outcome. */
 export const DONE = 'done';
 
-/** The outcomes with which the repository or the promise refused a single item. */
+/** The outcomes that mean that the repository or a safety check refused a single item. */
 export const FAILURES = ['write-failed', 'unsafe-change', 'would-gain', 'would-change-access'];
 
 const DAY_MS = 24 * 60 * 60 * 1000;
@@ -27,7 +28,7 @@ export function needsTwin(group: PlannedGroup): boolean {
   return group.exclusion === undefined && group.twin !== 'nested';
 }
 
-/** What step 1 did for a group: nothing, nested the twin that was there, or created it too. */
+/** What step 1 did for each group: nothing, nested an existing twin, or created and nested the twin. */
 export async function twinWork(
   run: Checkpoint,
   plan: Plan,
@@ -41,7 +42,7 @@ export async function twinWork(
   });
 }
 
-/** The groups whose members are migrated: those in the plan, less any that step 1 had to leave alone after all. */
+/** The groups whose members are migrated: the plan's groups, without those that step 1 had to leave alone. */
 export async function migratedGroups(plan: Plan): Promise<Set<string>> {
   const migrated = new Set<string>();
   for (let chunk = 0; chunk < plan.chunks('groups').length; chunk++) {
@@ -54,7 +55,7 @@ export async function migratedGroups(plan: Plan): Promise<Set<string>> {
   return migrated;
 }
 
-/** The migrated groups whose twin no rollback has taken out since. */
+/** The migrated groups whose twin has not been removed by a rollback. */
 export async function twinnedGroups(run: Checkpoint, plan: Plan): Promise<Set<string>> {
   const twinned = await migratedGroups(plan);
   for (let chunk = 0; hasReached(run, 'remove-twins', chunk, 0); chunk++) {
@@ -67,7 +68,7 @@ export async function twinnedGroups(run: Checkpoint, plan: Plan): Promise<Set<st
   return twinned;
 }
 
-/** For each group of a chunk whose twin a rollback has taken out or found gone: what step 1 had done. */
+/** What step 1 had done, for each group of a chunk whose twin a rollback has removed or found missing. */
 export async function removedTwins(run: Checkpoint, plan: Plan, chunk: number): ReturnType<typeof twinWork> {
   const outcomes = await plan.outcomes('remove-twins', chunk);
   const isRemoved = (row: number): boolean =>
@@ -75,7 +76,7 @@ export async function removedTwins(run: Checkpoint, plan: Plan, chunk: number): 
   return (await twinWork(run, plan, chunk)).map((work, row) => (isRemoved(row) ? work : undefined));
 }
 
-/** The groups whose names step 2 should give a user; undefined if it has nothing to write to them. */
+/** The groups whose names step 2 should give a user. Undefined if step 2 has nothing to write to the user. */
 export function plannedConversion(user: PlannedUser, migrated: Set<string>, spec: Spec): string[] | undefined {
   if (user.exclusion !== undefined) return undefined;
   const groups = user.groups.filter((group) => migrated.has(group));
@@ -88,7 +89,7 @@ export function plannedConversion(user: PlannedUser, migrated: Set<string>, spec
 /** What step 2 wrote to a user. */
 export interface Conversion {
   prior: ExternalState;
-  /** The groups whose twin's name it added. */
+  /** The groups whose twin's name step 2 added. */
   groups: string[];
 }
 
@@ -120,17 +121,17 @@ export async function conversions(
   });
 }
 
-/** What a rollback has made of a user whom step 2 wrote to. */
+/** What a rollback has done to a user whom step 2 wrote to. */
 export interface Reversion extends Conversion {
-  /** The groups whose name it has taken back. `groups` also has those whose name it had to keep. */
+  /** The groups whose name the rollback has removed. `groups` also includes those whose name it had to keep. */
   takenBack: string[];
-  /** Those among them that nobody stores the user in any more, because someone has revoked them. */
+  /** The groups of `takenBack` in which the user is no longer a stored member, because someone has revoked them. */
   revoked: string[];
-  /** Whether nothing of the run is meant to stay on the user. */
+  /** Whether the rollback is meant to remove everything that the run wrote to the user. */
   isWhole: boolean;
 }
 
-/** For each user of a chunk, what the rollback has made of them. Undefined if it has left them as they were. */
+/** For each user of a chunk, what the rollback has done to the user. Undefined if it has not changed the user. */
 export async function reversions(run: Checkpoint, plan: Plan, chunk: number): Promise<(Reversion | undefined)[]> {
   const outcomes = await plan.outcomes('revert-users', chunk);
   return (await conversions(run, plan, chunk)).map(({ conversion }, row) => {
@@ -147,7 +148,10 @@ export async function reversions(run: Checkpoint, plan: Plan, chunk: number): Pr
   });
 }
 
-/** For each membership of a chunk, whether step 3 removed it. In doubt it did, so that a rollback keeps the access. */
+/**
+ * For each membership of a chunk, whether step 3 removed it. A doubtful case counts as removed, so that a rollback
+ * restores the access.
+ */
 export async function removals(run: Checkpoint, plan: Plan, chunk: number): Promise<boolean[]> {
   const migrated = await migratedGroups(plan);
   const outcomes = await plan.outcomes('remove-members', chunk);
@@ -162,15 +166,15 @@ export async function removals(run: Checkpoint, plan: Plan, chunk: number): Prom
 /** The detail of a `not-restored` outcome when nothing shows that the membership was revoked. */
 const UNEXPLAINED = 'unexplained';
 
-/** Whether a rollback left this membership out because it cannot tell a loss from a revocation. */
+/** Whether a rollback did not restore this membership, because it cannot distinguish a loss from a revocation. */
 export function isUndecided(restoration: Outcome[] | undefined): boolean {
   return restoration?.some(({ code, detail }) => code === 'not-restored' && detail === UNEXPLAINED) ?? false;
 }
 
 /**
- * What has become of a planned membership. `stored`: step 3 has not removed it. `migrated`: step 3 has, so the run answers
- * for it. `restored`: a rollback has stored it again. `ended`: someone else removed it first, or a rollback has seen it
- * revoked.
+ * What has happened to a planned membership. `stored`: step 3 has not removed it. `migrated`: step 3 has removed it, so
+ * the run is responsible for it. `restored`: a rollback has stored it again. `ended`: someone else removed it first, or
+ * a rollback has found it revoked.
  */
 export type Fate = 'stored' | 'migrated' | 'restored' | 'ended';
 
@@ -182,7 +186,7 @@ export async function fatesOf(run: Checkpoint, plan: Plan, keys: Set<string>): P
     if (!rows.some((key) => keys.has(key))) continue;
     const fateOf = await fatesIn(run, plan, chunk);
     rows.forEach((key, row) => {
-      // Someone who was listed twice is told by their first row.
+      // If a membership is listed twice, its first row counts.
       if (keys.has(key) && !fates.has(key)) fates.set(key, fateOf(row));
     });
   }
@@ -211,7 +215,7 @@ export function mayHaveRemovedMore({ state }: Checkpoint): boolean {
   return next?.phase === 'remove-members';
 }
 
-/** The groups that the cut-over had to refuse, and has not got through since. */
+/** The groups that the cut-over had to refuse, and that no later attempt has cut over. */
 export async function refusedGroups(plan: Plan): Promise<Set<string>> {
   const refused = new Set<string>();
   for await (const [{ group }, outcomes] of plan.amendedRows('remove-members', 'memberships')) {

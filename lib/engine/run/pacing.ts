@@ -12,9 +12,9 @@ export const WAIT_REASONS = {
 export interface Pace {
   /** Identities a second; 0 for no limit. */
   maxRate: number;
-  /** The size of the next batch, and the best time per item, of the phase under way. */
+  /** The size of the next batch, and the best time per item, of the current phase. */
   learned?: { phase: PhaseName; size: number; bestMsPerItem?: number };
-  /** When State's bandwidth allowance will have paid for the traffic so far. */
+  /** The time at which State's bandwidth allowance will cover all the traffic so far. */
   statePaidAt: number;
   /** The next batch does not begin before this time. */
   wait?: { until: number; reason: keyof typeof WAIT_REASONS; detail?: string };
@@ -40,7 +40,10 @@ const TOLERATED_OVERRUN = 1.5;
 const SLOWDOWN = 3;
 const LONGEST_WAIT_MS = 120_000;
 const POLL_MS = { least: 100, most: 5_000 };
-/** Of a minute's State bandwidth, this much is spent steadily and this much at once. The rest is for `status`. */
+/**
+ * A run uses the first share of a minute's State bandwidth steadily, and the second in bursts. The rest is for
+ * `status`.
+ */
 const STEADY_SHARE = 0.7;
 const BURST_SHARE = 0.2;
 
@@ -54,8 +57,8 @@ export function batchSize(pace: Pace, phase: PhaseName, limits: PaceLimits): num
 }
 
 /**
- * The batch size for writing a group on several pods. Data Synchronization ships the whole group at each commit, so a
- * rate is kept with longer pauses, and with smaller batches only where the longest pause is not enough.
+ * The batch size for writing a group on several pods. Data Synchronization sends the whole group at each commit. So the
+ * run keeps to a rate with longer pauses, and uses smaller batches only if the longest pause is not enough.
  */
 export function groupBatchSize({ maxRate }: Pace, limits: PaceLimits): number {
   return Math.min(maxRate > 0 ? Math.ceil((maxRate * LONGEST_WAIT_MS) / 1000) : Infinity, limits.batchSize);
@@ -67,7 +70,7 @@ export function askAgainSoon(pace: Pace, reason: keyof typeof WAIT_REASONS, sinc
   pace.wait = { reason, until: Date.now() + Math.round(pause), detail };
 }
 
-/** Bytes a millisecond that a run may spend on State in the long run. */
+/** The average number of bytes per millisecond that a run may exchange with State. */
 export function stateBytesPerMs(limits: PaceLimits): number {
   return (STEADY_SHARE * limits.stateMegabytesPerMinute * 1e6) / 60_000;
 }
@@ -80,7 +83,7 @@ export function adjustPace(pace: Pace, batch: Measurement, limits: PaceLimits, n
   const slow = best !== undefined && items > 0 && ms > TARGET_MS / 2 && msPerItem > SLOWDOWN * best;
   if (items > 0) {
     const size = nextSize(learnedSize(pace, phase), batch, limits);
-    // The best time drifts up, so that a lasting change of speed ends up as the new normal.
+    // The best time slowly increases, so that a lasting change of speed becomes the new normal.
     pace.learned = { phase, size, bestMsPerItem: Math.min(msPerItem, (best ?? Infinity) * 1.1) };
   }
 
@@ -88,7 +91,7 @@ export function adjustPace(pace: Pace, batch: Measurement, limits: PaceLimits, n
   const waits: NonNullable<Pace['wait']>[] = [
     { reason: 'state-bandwidth', until: pace.statePaidAt - (BURST_SHARE / STEADY_SHARE) * 60_000 },
     { reason: 'max-rate', until: pace.maxRate > 0 ? now - ms + (items * 1000) / pace.maxRate : 0 },
-    // Resting for as long as the batch took halves our share of a struggling instance.
+    // A pause as long as the batch halves the load that the run puts on a slow instance.
     { reason: 'aem-slow', until: slow ? now + ms : 0 },
     ...(pace.wait ? [pace.wait] : []),
   ];
@@ -104,8 +107,8 @@ function learnedSize({ learned }: Pace, phase: PhaseName): number {
 }
 
 /**
- * A batch ends with its chunk, so one that shrinks a little leaves a remainder that costs a batch of its own. And the
- * time of such a remainder is mostly fixed cost, which says nothing against the size.
+ * A batch never goes past the end of its chunk. So a slightly smaller size would leave a remainder that needs a batch
+ * of its own. The time of such a remainder is mostly fixed cost, and is no reason to reduce the size.
  */
 function nextSize(size: number, { items, ms }: Measurement, limits: PaceLimits): number {
   const fitting = (TARGET_MS * items) / ms;

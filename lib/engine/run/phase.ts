@@ -8,7 +8,7 @@ import type { RunStore } from './run-store';
 import type { Site } from './site';
 import { stampOf } from '../plan/spec';
 
-/** What a phase works with. It changes `run`, `task` and `plan` freely: they are saved only if it returns. */
+/** The inputs of a phase. A phase may change `run`, `task` and `plan`. They are saved only if the phase returns. */
 export interface Work {
   run: Checkpoint;
   task: Task;
@@ -17,14 +17,14 @@ export interface Work {
   site: Site;
   /** The bundle on the pod that the task works on. */
   aem: Bundle;
-  /** The bundle on each pod that answers, that one first. */
+  /** The bundle on each pod that answers, beginning with the task's pod. */
   pods: Bundle[];
   settings: Settings;
-  /** The most items to take on. */
+  /** The largest number of items for this batch. */
   size: number;
-  /** Records findings with the run, or with the validation under way. */
+  /** Records findings with the run, or with the validation in progress. */
   report(findings: Finding[]): void;
-  /** Records findings with the run, also during a validation, so that the next one does not replace them. */
+  /** Records findings with the run, even during a validation, so that the next validation does not replace them. */
   reportForGood(findings: Finding[]): void;
 }
 
@@ -40,10 +40,10 @@ export interface BatchResult {
 export type Phase = (work: Work) => Promise<BatchResult>;
 
 export const FINISHED: BatchResult = { items: 0, done: true };
-/** The task has done nothing, and is to be tried again. */
+/** The task has done nothing, and will be tried again. */
 export const NOT_YET: BatchResult = { items: 0, done: false };
 
-/** A batch of writes without its items and its number, in the name of this run or of the one that is given. */
+/** A batch of writes without its items and its number, on behalf of this run or of the given run. */
 export function headerOf(work: Work, { run, plan: { spec } }: Pick<Work, 'run' | 'plan'> = work): Omit<Batch, 'items'> {
   const { clockAheadMs, wereSeveral } = work.run.pods ?? {};
   const lifeMs = work.settings.podWaitSeconds * 1000;
@@ -59,7 +59,7 @@ export function headerOf(work: Work, { run, plan: { spec } }: Pick<Work, 'run' |
   };
 }
 
-/** Moves a task on to a row of its chunk, or to the next chunk, and says whether that was the last. */
+/** Moves a task to a row of its chunk, or to the next chunk. Returns true if no chunk is left. */
 export function moveOn(task: Task, row: number, rowsInChunk: number, chunks: number): boolean {
   const endOfChunk = row >= rowsInChunk;
   task.row = endOfChunk ? 0 : row;

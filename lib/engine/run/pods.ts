@@ -5,17 +5,17 @@ import type { WriteRoute } from '../../platform/aem/protocol';
 export interface Pods {
   /** The pods that answered when the run last looked, and those that it is still waiting for. */
   known: (Pod & { silentSince?: number })[];
-  /** When the run last looked. 0 makes it look before its next batch. */
+  /** When the run last looked for pods. 0 makes the run look before its next batch. */
   foundAt: number;
   /** Since when fewer pods have answered than the operator expects. */
   tooFewSince?: number;
-  /** How far AEM's clock is ahead of the actions'. A bundle of version 0.1 does not say. */
+  /** How far AEM's clock is ahead of the actions' clock. A bundle of version 0.1 does not report its time. */
   clockAheadMs?: number;
   /** The pod whose ledger has the run's batches. */
   writer?: string;
-  /** Set for good once two pods have answered at the same time. */
+  /** Set permanently once two pods have answered at the same time. */
   wereSeveral?: true;
-  /** Set for good once markers have gone from each pod to the others. */
+  /** Set permanently once markers (test writes) from each pod have reached the other pods. */
   haveShared?: true;
   /** Set when markers have not arrived in time, so that the run does not wait again before the next request. */
   areStalled?: true;
@@ -34,17 +34,17 @@ export interface Delivery {
 export interface SyncWait {
   /** What is waited for. A batch can have several conditions, each with its own wait. */
   topic: string;
-  /** When it began, or when something last arrived. */
+  /** When the wait began, or when something last arrived. */
   since: number;
-  /** The fewest things that have been missing so far. */
+  /** The lowest number of missing rows so far. */
   missing: number;
-  /** Which they are, if they are few. */
+  /** The missing rows, if there are only a few. */
   rows?: number[];
-  /** The markers that were left, to tell a sync that has stopped from a difference that lasts. */
+  /** The markers that were written, to distinguish a stopped Data Synchronization from a lasting difference. */
   markers?: string[];
 }
 
-/** `one` pod; several that are `sharing` users; several that are `not-sharing`; several of which that is `unknown`. */
+/** There is `one` pod, or several pods are `sharing` users or `not-sharing` them. `unknown` means not tested yet. */
 export type Situation = 'one' | 'sharing' | 'not-sharing' | 'unknown';
 
 export function countAnswering({ known }: Pods): number {
@@ -57,14 +57,15 @@ export function situationOf(pods: Pods): Situation {
 }
 
 const SITUATIONS: Record<Situation, string> = {
-  one: 'It can be migrated before or after Data Synchronization is enabled. If there are more, state their number with --pods',
-  sharing: 'They share users: the run writes to one, and removes nothing until all have what replaces it',
+  one: 'It can be migrated before or after Data Synchronization is enabled. If there are more pods, state their number with --pods',
+  sharing:
+    'They share users: the run writes to one pod, and removes a membership only when every pod has its replacement',
   'not-sharing':
-    'They do not share users, or their sync is behind: ask Adobe for Data Synchronization before you apply',
+    'They do not share users, or Data Synchronization is behind: ask Adobe to enable or check it before you apply',
   unknown: 'Whether they share users has not been tested',
 };
 
-/** Which situation it is, and what to do in it. */
+/** Describes the situation, and what the operator should do. */
 export function describePods(seen: number, situation: Situation): string {
   return `${seen === 1 ? 'One publish pod answers' : `${seen} publish pods answer`}. ${SITUATIONS[situation]}.`;
 }

@@ -14,10 +14,12 @@ export const REQUEST_KINDS = [
 
 export type RequestKind = (typeof REQUEST_KINDS)[number];
 
-/** The name under which the tick asks. It is only shown: an operator may have the same. */
+/**
+ * The requester's name for the scheduled action. It is only for display, because an operator may have the same name.
+ */
 export const SCHEDULER = 'scheduler';
 
-/** Who asks, after an event. */
+/** The requester's name for work that an event starts. */
 export const WEBHOOK = 'the webhook';
 
 /** Something asked of a run. It takes effect when a checkpoint acknowledges it, between two batches. */
@@ -27,9 +29,9 @@ export interface Request {
   kind: RequestKind;
   /** Who asked, for the audit trail. */
   by: string;
-  /** When they asked. Waiting requests are taken up in this order. */
+  /** When the request was made. Waiting requests are handled in this order. */
   at: number;
-  /** Set by the tick. No caller can set it. */
+  /** Set by the scheduled action, `tick`. No caller can set it. */
   automatic?: boolean;
   /** Identities a second from now on; 0 lifts the limit. */
   maxRate?: number;
@@ -49,7 +51,7 @@ export interface Request {
   handover?: HandoverOptions;
 }
 
-/** What a hand-over is to compare with. */
+/** The options of a hand-over. */
 export interface HandoverOptions {
   /** The blob that lists the parts of the IdP's export, and the map. */
   idpExport?: string;
@@ -59,13 +61,13 @@ export interface HandoverOptions {
   dryRun?: boolean;
 }
 
-/** What a repair is to mend. */
+/** The options of a repair. */
 export interface RepairOptions {
   /** The changes of the run that was asked, or of every run whose changes stand. */
   scope: 'run' | 'site';
   /** Only report what would be done. */
   dryRun?: boolean;
-  /** Nest twins, and give no user anything back. An unattended repair does no more than this. */
+  /** Only nest twins, and do not repair users. An unattended repair does no more than this. */
   twinsOnly?: boolean;
   /** The blob that lists the users and groups to leave as they are. */
   exclude?: string;

@@ -8,10 +8,10 @@ import type { Checkpoint } from './checkpoint';
 import { askAgainSoon } from './pacing';
 import type { Pods } from './pods';
 
-/** For this long a roll call counts: on several pods for any batch, and on one pod for a validation. */
+/** How long the list of pods stays valid: on several pods for any batch, and on one pod for a validation. */
 const FRESH_MS = { several: 15_000, one: 5_000 };
 
-/** Whether the run must find out which pods answer, before it works on this task. Each request makes it look too. */
+/** Whether the run must find out which pods answer before it works on this task. It also must after each request. */
 export function needsRollCall({ pods }: Checkpoint, { phase, ledgerLost }: Task): boolean {
   if (phase === 'renew') return false;
   if (!pods || pods.foundAt === 0 || pods.tooFewSince || pods.known.some(({ silentSince }) => silentSince)) return true;
@@ -22,8 +22,9 @@ export function needsRollCall({ pods }: Checkpoint, { phase, ledgerLost }: Task)
 }
 
 /**
- * Finds the pods, and chooses the one to work on. Returns false if the run must wait first: for a pod that has fallen
- * silent, or for the number that the operator expects. A batch that a silent pod still has expires during that wait.
+ * Finds the pods, and chooses the one to work on. Returns false if the run must first wait for a pod that has stopped
+ * answering, or for the number of pods that the operator expects. A batch that such a pod is still processing expires
+ * during that wait.
  */
 export async function callRoll(
   run: Checkpoint,
@@ -49,7 +50,7 @@ export async function callRoll(
     .concat(found);
   [run.instance, run.affinity, pods.clockAheadMs] = [home?.instance, home?.cookie, home?.clockAheadMs];
 
-  // A cancel writes nothing to users, and must not be kept from freeing the ledger.
+  // A cancel writes nothing to users, so missing pods must not prevent it from freeing the ledger.
   const expected = run.state.status === 'cancelled' && !run.sideJob ? 1 : (run.expectedPods ?? settings.expectedPods);
   pods.tooFewSince = found.length < expected ? (pods.tooFewSince ?? now) : undefined;
   if (pods.tooFewSince && !isWaitedFor(pods.tooFewSince)) throw tooFewPods(found.length, expected, silent);

@@ -19,8 +19,9 @@ export interface IndexedRun {
 }
 
 /**
- * The order of all runs in one record, so that finding the newest does not read each one. It also knows a new run
- * before State lists it. It is only a cache: an entry that a concurrent writer drops is read again from its run.
+ * The order of all runs in one record, so that finding the newest run does not read every run. The index also has a new
+ * run before State lists it. It is only a cache: if a concurrent writer drops an entry, the entry is rebuilt from its
+ * run.
  */
 export class RunIndex {
   constructor(private readonly store: Store) {}

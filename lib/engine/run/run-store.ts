@@ -12,8 +12,9 @@ import type { Store } from '../../platform/storage/store';
 const blobs = new LRUCache<string, string>({ maxSize: 16 * 2 ** 20, sizeCalculation: (value) => value.length });
 
 /**
- * One run's records. State has no compare-and-set, so nothing that matters is ever updated in place: checkpoints are
- * numbered, and what they refer to is named by its content. A late duplicate can only rewrite the past.
+ * One run's records. State has no compare-and-set, so no important record is updated in place. Checkpoints are
+ * numbered, and the blobs that they refer to are named by their content. So a late duplicate invocation can only
+ * overwrite a record that is no longer current.
  */
 export class RunStore implements Blobs {
   constructor(
@@ -29,7 +30,7 @@ export class RunStore implements Blobs {
     return this.getCheckpoint(`checkpoint.${seq}`);
   }
 
-  /** The newest checkpoint. The head only says where to start looking. */
+  /** The newest checkpoint. The `head` record only says where to start looking. */
   async findLatest(): Promise<Checkpoint | undefined> {
     const head = await this.get<number>('head');
     let latest: Checkpoint | undefined;
@@ -69,14 +70,14 @@ export class RunStore implements Blobs {
     await this.ring();
   }
 
-  /** Tells a live chain to look at the requests. */
+  /** Changes the `doorbell` record, which tells a working run to read the requests. */
   ring(): Promise<void> {
     return this.put('doorbell', randomUUID());
   }
 
   /**
-   * As `pendingRequests`, with one read in place of many while nobody has asked for anything. Having found none, it
-   * notes in `run` what the doorbell said, for the next checkpoint.
+   * Like `pendingRequests`, but needs only one read while there is no new request. If it finds no request, it saves the
+   * value of the `doorbell` record in `run`, for the next checkpoint.
    */
   async newRequests(run: Checkpoint): Promise<Request[]> {
     const doorbell = await this.get<string>('doorbell');

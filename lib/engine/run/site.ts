@@ -19,7 +19,9 @@ export interface OpenRun {
   plan: Plan;
 }
 
-/** A run that has claimed the ledger. State lists a new key late and an expired one never, so the site keeps a list. */
+/**
+ * A run that has claimed the ledger. State lists new keys late and omits expired keys, so the site keeps its own list.
+ */
 interface Enrolled {
   runId: string;
   createdAt: string;
@@ -34,9 +36,9 @@ export interface Forgotten extends Enrolled {
 }
 
 export interface Survey {
-  /** Every run for this AEM whose records are whole, oldest first. */
+  /** Every run for this AEM whose records are complete, oldest first. */
   runs: OpenRun[];
-  /** The runs whose changes may stand, and whose records State has dropped. */
+  /** The runs whose changes may stand, and whose records have expired in State. */
   expired: string[];
 }
 
@@ -56,7 +58,7 @@ export class Site {
   /** Only the owner of the ledger calls this, so no two runs change the list at once. */
   async enrol(runId: string, createdAt: string): Promise<void> {
     const listed = await this.store.get<Enrolled[]>(this.key('runs'));
-    // Runs of a release that kept no list are found by a survey.
+    // An earlier release kept no such list. `survey` finds its runs.
     if (!listed) await this.survey();
     const others = (listed ?? (await this.enrolled())).filter((run) => run.runId !== runId);
     await this.store.put(this.key('runs'), [...others, { runId, createdAt }]);
@@ -80,7 +82,9 @@ export class Site {
     return survey;
   }
 
-  /** The timestamps in the past that runs have written to users. Any other comes from a sync by the IdP. */
+  /**
+   * The timestamps in the past that runs have written to users. Any other past timestamp comes from a sync by the IdP.
+   */
   async ownStamps(): Promise<string[]> {
     return [...(await this.enrolled()), ...(await this.forgotten())].map(({ createdAt }) => createdAt);
   }
@@ -91,7 +95,7 @@ export class Site {
     return { ownStamps, assertedGroups: assertedGroups.slice(0, MAX_ITEMS) };
   }
 
-  /** Records that an export shows the IdP to assert these groups. Only the owner of the ledger calls this. */
+  /** Records that, according to an export, the IdP sends these groups. Only the owner of the ledger calls this. */
   async confirmAsserted(idp: string, groups: Set<string>): Promise<void> {
     const known = await this.asserted();
     const more = new Set(groups);
@@ -137,7 +141,7 @@ export class Site {
   async recordValidation(result: SiteValidation): Promise<void> {
     const latest = await this.latestValidation();
     if (!latest || latest.startedAt <= result.startedAt) await this.store.put(this.key('validation'), result);
-    // The site's lists must outlive the runs, or nothing would show that one has expired.
+    // The site's lists must be kept longer than the runs. Otherwise nothing would show that a run has expired.
     if (latest && dayOf(latest.endedAt) !== dayOf(result.endedAt)) await this.renew();
   }
 
@@ -170,7 +174,7 @@ export class Site {
       if (!isFailure(error, 'record-missing', 'damaged-record')) throw error;
     }
     const isOurs = enrolled.some((each) => each.runId === runId);
-    // Without its plan, nothing says which AEM an unlisted run was for. Then it may have been this one.
+    // Without its plan, nothing says which AEM an unlisted run was for. So it may have been for this AEM.
     if (run ? stands(run) && (isOurs || !run.wroteAt) : isOurs) survey.expired.push(runId);
   }
 }

@@ -5,10 +5,10 @@ import type { Validation } from './validation';
 /** What a run can be asked to reach. */
 export type Goal = 'plan' | 'apply' | 'cutover' | 'handover' | 'cancel' | 'rollback';
 
-/** A goal that a run asks of itself when it has reached the one before. */
+/** A goal that a run starts by itself when it has reached the previous goal. */
 export type FollowUp = 'apply' | 'cutover';
 
-/** Tasks that a chain works on in order, a batch at a time. */
+/** Tasks that a run works on in order, one batch at a time. */
 export interface TaskList {
   /** The tasks that are left. */
   tasks: Task[];
@@ -24,9 +24,13 @@ export interface Agenda extends TaskList {
   returnTo?: RestingState;
   /** For a rollback: also restore the memberships that are lost without evidence of a revocation. */
   restoreAll?: boolean;
-  /** The operator has said to go on where the pods differ. Names and restored members must still be on every pod. */
+  /**
+   * The operator has asked to continue although the pods differ. Every pod must still have names and restored members.
+   */
   skipsWaits?: true;
-  /** For a hand-over whose map was refused: why. It writes nothing, and still ends with a validation that has the findings. */
+  /**
+   * Why a hand-over's map was refused. The hand-over writes nothing, but still ends with a validation and its findings.
+   */
   refusal?: FailureRecord;
 }
 
@@ -49,8 +53,7 @@ export type RestingState = { refusal?: Refusal } & (
 );
 
 /**
- * The run was ended where it was, and its changes stay. The agenda frees AEM's ledger; `failure` says why that has
- * stopped, if it has.
+ * The run was stopped, and its changes stay. The agenda frees AEM's ledger. `failure` is set if freeing it has failed.
  */
 export interface CancelledState {
   status: 'cancelled';
@@ -58,12 +61,12 @@ export interface CancelledState {
   failure?: FailureRecord;
 }
 
-/** Where a run is. Each status has exactly the fields that it needs. transitions.ts has the ways between them. */
+/** The state of a run. Each status has exactly the fields that it needs. transitions.ts lists the allowed changes. */
 export type RunState =
   | RestingState
-  /** A chain is working on the agenda: to plan, to write forwards, or to undo. */
+  /** The run is working on its agenda: it plans, migrates or rolls back. */
   | { status: 'planning' | 'running' | 'rolling-back'; agenda: Agenda }
-  /** Someone stopped the work between two batches. The scheduler lifts only a pause that is `automatic`. */
+  /** Someone stopped the work between two batches. The scheduler resumes a run only if the pause is `automatic`. */
   | { status: 'paused'; agenda: Agenda; by: string; automatic: boolean }
   /** The work could not go on. Nothing is lost: a resume continues the agenda. */
   | { status: 'failed'; agenda: Agenda; failure: FailureRecord }
@@ -76,13 +79,13 @@ export function agendaOf(state: RunState): Agenda | undefined {
   return 'agenda' in state ? state.agenda : undefined;
 }
 
-/** The agenda, if a chain should be working on it. */
+/** The agenda, if the run should be working on it. */
 export function activeAgendaOf(state: RunState): Agenda | undefined {
   const stopped = state.status === 'paused' || 'failure' in state;
   return stopped ? undefined : agendaOf(state);
 }
 
-/** What the run was last asked for. A refused rollback leaves no trace here, since the run's changes are meant to stay. */
+/** The goal that the run was last asked for. A refused rollback does not count, because the run's changes stay. */
 export function goalOf(state: RunState): Goal {
   if ('refusal' in state && state.refusal && state.refusal.goal !== 'rollback') return state.refusal.goal;
   switch (state.status) {

@@ -3,7 +3,7 @@ import type { Blobs } from '../plan/blobs';
 /** Why the IdP would not log a user in under their ID in AEM. */
 export const ABSENCES = ['idp-other-id', 'idp-disabled-user'] as const;
 
-/** Some users of an IdP's export. It has IDs and group names, and nothing else. */
+/** Some users of an IdP's export. A part contains only IDs and group names. */
 export interface ExportPart {
   /** The IdP's names of the groups. The numbers below are positions in this list. */
   groups: string[];
@@ -14,7 +14,7 @@ export interface ExportPart {
 
 /** An export as a hand-over keeps it. */
 export interface StoredExport {
-  /** For each chunk of the plan's users, the blobs with their parts. */
+  /** For each chunk of the plan's users, the blobs with those users' parts of the export. */
   chunks: string[][];
   /** The blobs with everyone whom the IdP has in a group of the map, whether or not AEM knows them. */
   linkedMembers: string[];

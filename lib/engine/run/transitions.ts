@@ -14,13 +14,13 @@ const TRANSITIONS = {
   cutover: { from: ['awaiting-cutover'], to: ['running'] },
   /** The operator lets the IdP's sync take over the run's users. */
   handover: { from: ['completed'], to: ['running'] },
-  /** The work stops after the batch under way. An operator can also take over the scheduler's pause. */
+  /** The work stops after the current batch. An operator can also take over the scheduler's pause. */
   pause: { from: [...WORKING, 'paused'], to: ['paused'] },
   /** The interrupted agenda goes on. */
   resume: { from: INTERRUPTED, to: WORKING },
   /** The run ends where it is. It keeps what was done, so a rollback can follow. */
   cancel: { from: UNFINISHED, to: ['cancelled'] },
-  /** The operator undoes the run. A rollback that had to leave something can be repeated. */
+  /** The operator undoes the run. A rollback that had to keep something can be repeated. */
   rollback: { from: [...UNFINISHED, 'completed', 'cancelled', 'rolled-back'], to: ['rolling-back'] },
 
   /** The last batch of planning is done. */
@@ -31,9 +31,11 @@ const TRANSITIONS = {
   complete: { from: ['running'], to: ['completed'] },
   /** The last step of a rollback is done. */
   finishRollback: { from: ['rolling-back'], to: ['rolled-back'] },
-  /** The answer was no before anything was written, so the run is where it was. A plan has nowhere to go back to. */
+  /**
+   * The request was refused before any write, so the run returns to its earlier status. A refused plan is `blocked`.
+   */
   refuse: { from: WORKING, to: ['blocked', 'planned', 'awaiting-cutover', 'completed', 'cancelled', 'rolled-back'] },
-  /** A batch could not be done, or a validation found that the run itself harms someone. */
+  /** A batch could not be done, or a validation found that this run gives someone the wrong access. */
   fail: { from: WORKING, to: ['failed'] },
 } as const satisfies Record<string, { from: readonly Status[]; to: readonly Status[] }>;
 
@@ -43,7 +45,7 @@ export function allows(status: Status, transition: Transition): boolean {
   return (TRANSITIONS[transition].from as readonly Status[]).includes(status);
 }
 
-/** Puts a run into its next state, if the table has that way. */
+/** Puts a run into its next state. Throws if the table does not allow that transition. */
 export function enter(run: { state: RunState }, transition: Transition, next: RunState): void {
   requireWay(run.state.status, transition, next.status);
   run.state = next;

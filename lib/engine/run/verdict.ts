@@ -5,7 +5,7 @@ import { isActive, stands, type Checkpoint } from './checkpoint';
 import { isUndoing, obstacleOf } from './state';
 import type { Validation } from './validation';
 
-/** The result of a validation, as the site keeps its latest. */
+/** The result of a validation. The site stores the latest one. */
 export interface SiteValidation extends Pick<Validation, 'startedAt' | 'failure' | 'failingRuns'> {
   /** The run that has its findings. */
   runId: string;
@@ -19,15 +19,15 @@ export interface SiteValidation extends Pick<Validation, 'startedAt' | 'failure'
 /** Whether nobody has lost or gained access through any run whose changes stand, as far as is known. */
 export interface Verdict {
   verified: boolean;
-  /** When the validation behind it ended. Absent if none speaks for the run as it is now. */
+  /** When the validation that gave this verdict ended. Absent if no validation covers the run's present state. */
   at?: number;
   failure?: FailureRecord;
 }
 
-/** For this long after a rollback, a package that crossed it may still arrive. */
+/** For this long after a rollback, another pod's old copy of a group may still arrive. */
 const WATCH_MS = 24 * 60 * 60 * 1000;
 
-/** When several kinds of error were found, the message explains the first of these: the one to mend first. */
+/** If there are several kinds of error, the message explains the first in this list, which should be fixed first. */
 const ORDER: FindingCode[] = [
   'twin-ineffective',
   'access-lost',
@@ -45,9 +45,9 @@ const ORDER: FindingCode[] = [
 ];
 
 /**
- * The one verdict, for every command, report and tick. It is that of the validation that began last, whichever run made
- * it. A run that is at work is not verified, and no run is once any has begun to write or to validate again, which
- * `outdatedAt` tells.
+ * The verdict that every command, report and scheduled check shows. It comes from the validation that began last,
+ * whichever run made it. A working run is not verified. No run is verified once any run has begun to write or to
+ * validate again. `outdatedAt` is the time of that.
  */
 export function verdictOn(run: Checkpoint, site: SiteValidation | undefined, outdatedAt = 0): Verdict {
   const own = resultOf(run);
@@ -66,8 +66,8 @@ export function verdictOn(run: Checkpoint, site: SiteValidation | undefined, out
 }
 
 /**
- * Whether a run that was undone on several pods still answers for what it restored. Another pod's old copy of a group can
- * take a restored member away, and that looks just like `removeMember`.
+ * Whether validations still check what a rollback on several pods has restored. Another pod's old copy of a group can
+ * remove a restored member, and that looks just like `removeMember`.
  */
 export function isWatched({ runId, state, pods, wroteAt = 0 }: Checkpoint, site: SiteValidation | undefined): boolean {
   if (!pods?.wereSeveral || !isUndoing(state) || wroteAt === 0) return false;
@@ -76,20 +76,20 @@ export function isWatched({ runId, state, pods, wroteAt = 0 }: Checkpoint, site:
   );
 }
 
-/** Why a run fell short of what it was asked for: it stopped, or the validation at the end of its work failed. */
+/** Why a run did not reach its goal: it stopped, or the validation at the end of its work failed. */
 export function stopOf(run: Checkpoint, { at, failure }: Verdict): FailureRecord | undefined {
   const obstacle = obstacleOf(run.runId, run.state);
   if (obstacle || isActive(run) || at !== run.validation?.endedAt || run.validation?.stage === 'request')
     return obstacle;
-  // A rollback takes nothing away, so a gain that someone else has made does not mean that it failed.
+  // A rollback takes no access away. So a gain that someone else has caused does not mean that the rollback failed.
   return run.state.status === 'rolled-back' && failure?.code === 'access-gained' ? undefined : failure;
 }
 
-/** The result of the run's own latest validation, if it still speaks for the site. */
+/** The result of the run's own latest validation, if that result is still valid for the site. */
 export function resultOf({ runId, validation }: Checkpoint): SiteValidation | undefined {
   if (validation?.endedAt === undefined) return undefined;
   const { startedAt, endedAt, failure, failingRuns, stage, repair, findings } = validation;
-  // After step 1 only this run's twins are looked at. That can show a fault, and cannot verify the site.
+  // After step 1, only this run's twins are checked. That check can find an error, but cannot verify the site.
   if (stage === 'twins' && !failure) return undefined;
   const afterRepair = repair !== undefined && !repair.dryRun;
   return {

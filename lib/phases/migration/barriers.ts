@@ -7,18 +7,18 @@ import { notArrived, stillMissing, waitForSync } from '../pods/waiting';
 import { namePods } from '../../platform/aem/pods';
 import { skipsWaits } from '../pods/deliveries';
 
-/** The rows of the task's chunk that the next batch covers. `to` is the first that it does not. */
+/** The rows of the task's chunk that the next batch covers. `to` is the first row after the batch. */
 export interface Span {
   from: number;
   to: number;
 }
 
-/** Says whether every pod is ready for a batch. If not, the run asks again after a pause; or the barrier stops it. */
+/** Says whether every pod is ready for a batch. If not, the run asks again after a pause. It throws to stop the run. */
 export type Barrier = (work: Work, span: Span) => Promise<boolean>;
 
 type Pair = { user: string; group: string };
 
-/** Before step 1. */
+/** Before step 1. Every pod must have the same members in the batch's groups. */
 export const groupsAreAlike: Barrier = async (work, { from, to }) => {
   const rows = (await work.plan.rows('groups', work.task.chunk)).slice(from, to);
   return haveSameMembers(
@@ -27,7 +27,7 @@ export const groupsAreAlike: Barrier = async (work, { from, to }) => {
   );
 };
 
-/** Before step 3. A stored membership goes only when every pod has the user's name and the nested twin. */
+/** Before step 3. A stored membership is removed only when every pod has the user's name and the nested twin. */
 export const namesAreEverywhere: Barrier = async (work, { from, to }) => {
   const { task, plan, aem, pods } = work;
   const pairs = (await plan.rows('memberships', task.chunk)).slice(from, to);
@@ -36,10 +36,10 @@ export const namesAreEverywhere: Barrier = async (work, { from, to }) => {
   const what = describeLag(lag, 'name(s) or twin(s)', expectations);
   const result = await waitForSync(work, { topic: 'names', missing: lag.rows, what });
   if (result === 'over' || result === 'waiting') return result === 'over' && haveSameMembers(work, groupsOf(pairs));
-  throw notArrived(work, result, what, 'If a pod has lost them, run `aem-identity repair` first');
+  throw notArrived(work, result, what, 'If a pod has lost names or twins, run `aem-identity repair` first');
 };
 
-/** Before members are restored. A revocation that only another pod has yet would be undone on all. */
+/** Before members are restored. Restoring would undo, on all pods, a revocation that so far only another pod has. */
 export const revocationsHaveArrived: Barrier = async (work, { from, to }) => {
   const { run, task, plan, aem, pods } = work;
   const { policy, createdAt } = plan.spec;
@@ -64,12 +64,17 @@ export const revocationsHaveArrived: Barrier = async (work, { from, to }) => {
     const revoked = nameless[evidence.indexOf('revoked')];
     if (!revoked) continue;
     const what = `the revocation of ${revoked.user} from ${revoked.group} has not reached ${namePods([aem])}`;
-    throw notArrived(work, result, what, "If it is lost, call the Java service's revoke again on that pod first");
+    throw notArrived(
+      work,
+      result,
+      what,
+      "If the revocation is lost, call the Java service's revoke again on that pod first",
+    );
   }
   return haveSameMembers(work, groupsOf(pairs));
 };
 
-/** A group travels whole. So our write would undo, on every pod, a join or a leave that only another pod has. */
+/** A group is synchronized as a whole. So the run's write would undo a change of members that only another pod has. */
 async function haveSameMembers(work: Work, groups: string[]): Promise<boolean> {
   const { run, aem, pods } = work;
   if (skipsWaits(run)) return true;
@@ -88,7 +93,7 @@ function groupsOf(pairs: Pair[]): string[] {
   return [...new Set(pairs.map(({ group }) => group))];
 }
 
-/** Before names and twins go. Every pod must have the restored members, this run's own pod too. */
+/** Before names and twins are removed. Every pod must have the restored members, including this run's own pod. */
 export const membersAreEverywhere: Barrier = async (work, { from, to }) => {
   const { run, task, plan, pods } = work;
   if (!run.reach['remove-members']) return true;
@@ -111,13 +116,13 @@ export const membersAreEverywhere: Barrier = async (work, { from, to }) => {
     throw notArrived(work, result, what, 'With --skip-wait, the members are stored on each pod directly');
   const stored = await storeAgain(work, pairs, lag);
   if (stored !== 'refused') return stored === 'revoked';
-  throw notArrived(work, result, what, 'A pod refuses to store them, and its error.log says why');
+  throw notArrived(work, result, what, 'A pod refuses to store the members, and its error.log says why');
 };
 
 /**
- * Another pod's old copy of the group has taken restored members away, or the sync is down. They still have the group
- * through the name, so storing them again lets nobody in. One pod is written to at a time, so that these writes do not
- * cross too.
+ * Stores restored members again, after another pod's old copy of the group has removed them, or while Data
+ * Synchronization is down. These users still have the group through the name, so nobody gains access. It writes to one
+ * pod at a time, so that these writes do not overwrite each other.
  */
 async function storeAgain(work: Work, pairs: Pair[], { byPod }: Lag): Promise<'stored' | 'revoked' | 'refused'> {
   const { plan, site, size } = work;

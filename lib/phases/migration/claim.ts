@@ -8,7 +8,7 @@ import { Failure } from '../../platform/failure';
 
 const ENDED: Status[] = ['completed', 'cancelled', 'rolled-back'];
 
-/** Becomes the one run that may write. Each pod has its own ledger, so each is told, and one takes the batches. */
+/** Makes this run the only one that may write. It claims the ledger on every pod, and one pod receives the batches. */
 export const claim: Phase = async (work) => {
   const { run, task, plan, site, aem, pods } = work;
   const undo = goalOf(run.state) === 'rollback';
@@ -16,7 +16,7 @@ export const claim: Phase = async (work) => {
   if (pods.length > 1) await requireFreeLedgers(work);
   const order = undo ? await requireNewest(work) : {};
   const common = { run: run.runId, epoch: run.epoch, batch: run.batch, again: run.claimed };
-  // Two runs that claim at once meet at the first pod, before either has another.
+  // All runs claim the pods in the same order. So two runs conflict at the first pod, before either has another pod.
   for (const pod of pods.toSorted((a, b) => (a.pod ?? '').localeCompare(b.pod ?? ''))) {
     await pod.claim(pod === aem ? { ...common, undo, ...order } : { ...common, undo: false, standby: true });
   }
@@ -28,7 +28,7 @@ export const claim: Phase = async (work) => {
   return { ...FINISHED, first: undo && run.pods?.wereSeveral ? [newTask('compare-instances')] : [] };
 };
 
-/** A deployment takes every ledger with it. State still knows a run that is between its apply and its end. */
+/** A deployment deletes every ledger. State still shows whether another run has been applied and has not ended. */
 async function requireNoOpenRun({ run, site }: Work): Promise<void> {
   for (const { runId } of await site.enrolled()) {
     const other = runId === run.runId ? undefined : await new RunStore(site.store, runId).findLatest();
@@ -44,7 +44,7 @@ function inTheWay(runId: string): Failure {
   );
 }
 
-/** A pod that was silent when a run ended has not heard of that, and is told now. */
+/** A pod that did not answer when a run ended still has that run as its ledger's owner. This frees such a ledger. */
 async function requireFreeLedgers({ run, site, pods }: Work): Promise<void> {
   for (const pod of pods) {
     const owner = await pod.ledgerOwner();
@@ -56,8 +56,8 @@ async function requireFreeLedgers({ run, site, pods }: Work): Promise<void> {
 }
 
 /**
- * Runs are undone newest first. A ledger knows only the runs that its pod has met, so State's order comes first. A run
- * whose records are gone can never be undone, so it must not stand in the way.
+ * Runs are undone newest first. A ledger knows only the runs that have used its pod, so the order in State has
+ * priority. A run whose records are gone can never be undone, so it must not block the rollback.
  */
 async function requireNewest({ run, site, aem }: Work): Promise<Pick<Claim, 'forgotten' | 'cleared'>> {
   const [{ runs }, { standing = [] }] = await Promise.all([site.survey(), aem.ledger()]);
@@ -74,7 +74,7 @@ async function requireNewest({ run, site, aem }: Work): Promise<Pick<Claim, 'for
   return { forgotten, cleared: cleared.map(({ runId }) => runId) };
 }
 
-/** Formats 1 and 2 have no time of the claim. Between two such runs, only the ledger knows the order. */
+/** Formats 1 and 2 did not record the time of the claim. For two such runs, only the ledger knows the order. */
 function isAfter(run: Checkpoint, other: Checkpoint): boolean {
   return (run.claimedAt ?? 0) > (other.claimedAt ?? 0);
 }

@@ -15,7 +15,7 @@ export const clearUsers = clearing('clear-users', async ({ run, plan, task: { ch
   return (await plan.rows('users', chunk)).map(({ id }, row) => {
     if (!reverted[row]) return undefined;
     const { prior, takenBack, revoked } = reverted[row];
-    // Where this pod lacks a stored membership, the name stays unless the rollback has seen it revoked.
+    // If this pod lacks a stored membership, the name stays, unless the rollback has found the membership revoked.
     return { user: id, prior, groups: takenBack, unrestored: without(takenBack, revoked) };
   });
 });

@@ -1,7 +1,7 @@
 import { migratedGroups, plannedConversion } from '../../engine/run/journal';
 import { writing } from './writing';
 
-/** Step 2. AEM merges with what it finds, and reports any state other than the expected one for the journal. */
+/** Step 2. AEM merges the new names with those that it finds, and reports any unexpected state for the journal. */
 export const convertUsers = writing({
   route: 'convert-users',
   counts: 'usersConverted',

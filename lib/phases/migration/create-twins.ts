@@ -2,7 +2,7 @@ import { needsTwin } from '../../engine/run/journal';
 import { groupsAreAlike } from './barriers';
 import { writing } from './writing';
 
-/** Step 1. AEM checks once more that nesting each twin lets nobody in. */
+/** Step 1. AEM checks once more that nobody gains access when a twin is nested. */
 export const createTwins = writing({
   route: 'create-twins',
   counts: 'twinsCreated',

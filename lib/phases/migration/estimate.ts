@@ -9,7 +9,7 @@ import type { Settings } from '../../platform/settings/settings';
 const WORK_PER_PLANNING = 5;
 /** Step 2 and two validations read the users; step 3 reads the memberships. */
 const READS: Record<Table, number> = { groups: 1, users: 3, memberships: 1, links: 0 };
-/** A checkpoint, the reads that go with it, and a page of findings now and then. */
+/** The bytes for a checkpoint, its related reads, and an occasional page of findings. */
 const BYTES_PER_BATCH = 3_000;
 const KEYS_PER_BATCH = 2;
 const MAX_KEYS = 200_000;
@@ -26,9 +26,9 @@ export function estimate(run: Checkpoint, plan: Plan, settings: Settings): NonNu
     items += reads * plan.count(table);
   }
   const batches = run.seq + Math.ceil(items / settings.batchSize);
-  // Twice over, because a rollback must fit as well.
+  // The batches count twice, because a rollback must fit as well.
   if (stored + 2 * batches * BYTES_PER_BATCH > storageBytes(settings) || 2 * batches * KEYS_PER_BATCH > MAX_KEYS) {
-    const cause = `This run and its rollback need about ${2 * batches} batches and ${Math.ceil(stored / 1e6)} MB of plan, more than State holds`;
+    const cause = `This run and its rollback need about ${2 * batches} batches and ${Math.ceil(stored / 1e6)} MB of plan, more than State can store`;
     throw new Failure(
       'refused',
       'run-too-large',

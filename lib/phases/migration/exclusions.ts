@@ -4,13 +4,13 @@ import { unknownAmong } from '../../platform/aem/unknown-ids';
 import { Failure } from '../../platform/failure';
 import { essenceOf, readingsOf } from '../../platform/text/resemblance';
 
-// A misspelt exclusion does not protect the user whom it means. But users are deleted, and an unattended run inherits
-// its exclusions with nobody there to correct them. So every unmatched exclusion is reported, and only an operator's
-// plan is blocked.
+// A misspelt exclusion does not protect the intended user. But users can be deleted, and nobody is present to correct
+// the exclusions that an unattended run inherits. So every unmatched exclusion is reported, but only an operator's plan
+// is blocked.
 
 const MOST_NAMED = 10;
 
-/** An exclusion that matches nobody, with the essences of the IDs that it may mean. */
+/** An exclusion that matches nobody, with the normalised forms (see `essenceOf`) of the IDs that it may mean. */
 type Unmatched = [entry: string, essences: string[]];
 
 /** Reports each exclusion that matches nobody. Blocks the plan if no entry of `--exclude`, or of the list, matches. */

@@ -9,7 +9,7 @@ import type { Span } from './barriers';
 import { exportOf, isAccepted, tallyOf } from './handing-over';
 import { describe, writing } from './writing';
 
-/** The causes for which a comparison with an export leaves a user as they are. */
+/** The reasons for which a comparison with an export does not hand a user over. */
 const BY_EXPORT = [
   'idp-unknown-user',
   'idp-other-id',
@@ -28,17 +28,17 @@ interface Item {
   accepted?: boolean;
 }
 
-/** A user who is still to be handed over. AEM is asked about them, unless it is already clear why they are left. */
+/** A user who is not handed over yet. AEM is asked about the user, unless `left` already gives a reason not to. */
 interface Candidate {
   item: Item;
   left?: Omit<Outcome, 'index'>[];
 }
 
-/** Lets the IdP's sync take over the users that step 2 stamped. With an export, AEM checks that each keeps their access. */
+/** Lets the IdP sync the users that step 2 converted. With an export, AEM checks that each user keeps their access. */
 export const handOver = writing({
   route: 'hand-over',
   counts: 'usersHandedOver',
-  // A repair or the Java service may have protected a user again since. `candidatesOf` says who is asked about.
+  // A repair or the Java service may have set a user's timestamps ahead again. `candidatesOf` decides whom to send.
   retriesIf: () => true,
   keepsEarlierOn: 'unchanged',
   items: async (work) => (await candidatesOf(work)).map((each) => (each?.left ? undefined : each?.item)),
@@ -62,7 +62,7 @@ export const handOver = writing({
   },
 });
 
-/** The same questions, with nothing saved. */
+/** The dry run of a hand-over. AEM makes the same checks, and saves nothing. */
 export const tryHandOver: Phase = async (work) => {
   const { task, plan, aem, size } = work;
   const candidates = await candidatesOf(work);
@@ -89,7 +89,7 @@ export const tryHandOver: Phase = async (work) => {
   return { items: done, done: moveOn(task, span.to, candidates.length, plan.chunks('users').length) };
 };
 
-/** Only the groups that the operator accepts now may differ, and not those that the plan has accepted. */
+/** Only the groups that the operator accepts for this hand-over may differ. The plan's accepted gains do not count. */
 async function header({ task, plan, site }: Work): Promise<Partial<Batch>> {
   const { policy } = plan.spec;
   return { policy: { ...policy, acceptedGains: task.handover?.accept ?? [] }, ownStamps: await site.ownStamps() };
@@ -118,10 +118,10 @@ async function candidatesOf(work: Work): Promise<(Candidate | undefined)[]> {
   return (await conversions(run, plan, task.chunk)).map(({ user: { id: user }, conversion }, row) => {
     const before = earlier.get(row);
     const wasTaken = handoverOf(row) !== undefined || hasOutcome(before, 'unchanged');
-    // With timestamps of now, nobody is ever protected again.
+    // With `--timestamps now`, no user's timestamps are ever set ahead again.
     const mayBeProtected = groups.has(user) && plan.spec.timestamps === 'ahead';
     if (!conversion || (wasTaken && !mayBeProtected)) return undefined;
-    // What an export has shown stays true until another export shows otherwise.
+    // A finding from an export stays valid until another export shows something else.
     if (!stored) return { item: { user }, left: hasOutcome(before, ...BY_EXPORT) ? before : undefined };
 
     const idpGroups = groups.get(user);
@@ -140,7 +140,9 @@ async function candidatesOf(work: Work): Promise<(Candidate | undefined)[]> {
   });
 }
 
-/** From now on, a sync that takes away a group which these users are exported with is a revocation at the IdP. */
+/**
+ * Records which groups the export has for these users. If a later sync removes one, that is a revocation at the IdP.
+ */
 async function confirmAsserted(work: Work, { from, to }: Span): Promise<void> {
   const { run, task, plan, records, site } = work;
   const stored = await exportOf(work);

@@ -3,7 +3,7 @@ import type { StoredExport } from '../../engine/run/stored-export';
 import type { Validation } from '../../engine/run/validation';
 import { findingsOf } from '../validation/coverage';
 
-// What the phases of a hand-over share.
+// Functions that the phases of a hand-over share.
 
 export async function exportOf({ task, records }: Work): Promise<StoredExport | undefined> {
   const blob = task.handover?.idpExport;

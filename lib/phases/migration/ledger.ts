@@ -11,7 +11,7 @@ export const release: Phase = async ({ run, pods }) => {
   return FINISHED;
 };
 
-/** Brings a run to rest at its goal. It keeps the ledger for as long as both kinds of membership exist. */
+/** Gives a run the status of its goal. The run keeps the ledger for as long as both kinds of membership exist. */
 export const finish: Phase = async (work) => {
   const { run } = work;
   const goal = goalOf(run.state);
@@ -35,7 +35,7 @@ export const finish: Phase = async (work) => {
 async function refusalOfGroups({ plan }: Work): Promise<Refusal | undefined> {
   const { size } = await refusedGroups(plan);
   if (size === 0) return undefined;
-  const cause = `${size} group(s) kept their stored members, because their twins are not in place`;
+  const cause = `${size} group(s) kept their stored members, because their twins are missing or not nested`;
   const message = `${cause}; run \`aem-identity repair\`, then cut over again.`;
   return { goal: 'cutover', failure: { kind: 'refused', code: 'cutover-refused', message } };
 }

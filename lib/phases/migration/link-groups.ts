@@ -16,8 +16,8 @@ interface Wanted {
 }
 
 /**
- * Checks the map: first against what AEM has under each name, and then against everyone whom the IdP has in those groups,
- * a part of the export at a time. The links go into the plan only if all of it passes.
+ * Checks the map in two passes. The first checks what AEM has under each name. The second checks everyone whom the IdP
+ * has in those groups, one part of the export at a time. The links are added to the plan only if all checks pass.
  */
 export const checkLinks: Phase = async (work) => {
   const { run, task, plan, records } = work;
@@ -43,7 +43,7 @@ export const checkLinks: Phase = async (work) => {
   return FINISHED;
 };
 
-/** AEM checks once more who holds each name. */
+/** Creates the links. AEM checks once more which users have each name. */
 export const linkGroups = writing({
   route: 'link-groups',
   counts: 'groupsLinked',
@@ -52,7 +52,7 @@ export const linkGroups = writing({
       group,
       name,
       admitted: holders,
-      // No query lists more. The export has shown whom the IdP has in the group.
+      // A query cannot list more holders. The export has shown whom the IdP has in the group.
       othersChecked: holders.length >= MAX_ITEMS,
     })),
   header: ({ task, plan }) =>

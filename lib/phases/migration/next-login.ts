@@ -5,7 +5,7 @@ import { askInFull } from '../../platform/aem/in-full';
 
 // What a plan finds out about its users' next login through the IdP.
 
-/** With timestamps of now, that login replaces the names. So it matters how the IdP spells each group. */
+/** With `--timestamps now`, that login replaces the names. So the plan records how the IdP spells each group. */
 export async function withOtherNames({ plan, site, aem }: Work, groups: PlannedGroup[]): Promise<PlannedGroup[]> {
   const { policy, timestamps, createdAt } = plan.spec;
   if (timestamps === 'ahead') return groups;
@@ -16,7 +16,9 @@ export async function withOtherNames({ plan, site, aem }: Work, groups: PlannedG
   return groups.map((group) => ({ ...group, otherName: byGroup.get(group.id) }));
 }
 
-/** With timestamps ahead, that login changes nothing. After the `last` users, says for how many it used to. */
+/**
+ * With timestamps ahead, that login no longer updates groups. Counts the users concerned, and reports after the `last`.
+ */
 export function countManagedUsers(work: Work, groups: PlannedGroup[], users: PlannedUser[], last: boolean): void {
   const { task, plan } = work;
   const managed = new Set(groups.filter((group) => group.managedByIdp && !group.exclusion).map(({ id }) => id));

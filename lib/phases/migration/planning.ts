@@ -15,7 +15,7 @@ import { reportOtherIdps } from './other-idps';
 import { trackUnservedTwins } from './unserved-twins';
 import { countManagedUsers, withOtherNames } from './next-login';
 
-/** Microsoft Entra ID leaves the group claim out of a SAML assertion above this. */
+/** Microsoft Entra ID leaves the group claim out of a SAML assertion if a user has more groups than this. */
 const MOST_GROUPS_IN_A_CLAIM = 150;
 
 /** The exclusions that AEM does not apply when it lists a group's members. */
@@ -36,7 +36,7 @@ export const planGroups: Phase = async (work) => {
     );
   }
   const isExcluded = await plan.exclusions();
-  // Twins are the end state, not something that is left alone.
+  // Existing twins are the goal of a migration, so they are not reported as left alone.
   const isListed = ({ exclusion }: GroupFacts): boolean => exclusion !== 'external-group' || lists.groups !== undefined;
   const listed = found
     .filter(isListed)
@@ -144,7 +144,9 @@ function exclusionOf(
   return staying.length > 0 ? { exclusion: 'stored-in-external-group', detail: staying.join(', ') } : {};
 }
 
-/** Lists whole groups in stored order, the only one in which a large group is emptied in linear time. */
+/**
+ * Lists the members of whole groups in their stored order. Only in that order is a large group emptied in linear time.
+ */
 export const planMemberships: Phase = async (work) => {
   const { task, plan, aem, size } = work;
   if (narrowsUsers(plan.spec)) return FINISHED;
@@ -197,7 +199,7 @@ interface LeftAlone {
   id: string;
   exclusion?: string;
   detail?: string;
-  /** The migrated groups that go on storing the user. */
+  /** The migrated groups in which the user stays a stored member. */
   storedIn?: string[];
 }
 

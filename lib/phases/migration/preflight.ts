@@ -35,7 +35,7 @@ export const preflight: Phase = async (work) => {
   return { ...FINISHED, first: work.pods.length > 1 ? [newTask('compare-instances', { refusable: true })] : [] };
 };
 
-/** What must be looked at before the first write, if anything gives cause. */
+/** The further checks that are needed before the first write, if any. */
 async function furtherChecks(work: Work): Promise<Task[]> {
   const { run, site } = work;
   if (goalOf(run.state) === 'handover') return [];
@@ -43,7 +43,7 @@ async function furtherChecks(work: Work): Promise<Task[]> {
     return (await hasBeenOvertaken(work)) ? [newTask('refuse-stale-plan', { refusable: true })] : [];
   }
   const { at, failure } = await site.verdictOn(run);
-  // What holds on several pods changes with each package, so they are compared once more.
+  // The state of several pods changes with each synchronized package, so the pods are compared once more.
   const isDue = at === undefined || failure !== undefined || work.pods.length > 1;
   return isDue ? validation('before-cutover').map((task) => ({ ...task, refusable: true })) : [];
 }
@@ -61,7 +61,7 @@ export function findBlockers(answer: Preflight, { idp }: Policy): Finding[] {
       mappedIdps.includes(idp) ? { code: 'dynamic-groups-off', id: idp } : { code: 'idp-not-mapped', id: idp, detail },
     );
   }
-  // The service user's own groups show up among the automatic ones, so say that first.
+  // The service user's own groups appear among the automatic memberships, so report them first.
   const ownGroups = answer.unacceptedGains.length > 0 ? (answer.serviceUserGroups ?? []) : [];
   if (ownGroups.length > 0) {
     return [...blockers, ...ownGroups.map((id): Finding => ({ code: 'service-user-in-group', id, type: 'group' }))];
@@ -72,14 +72,14 @@ export function findBlockers(answer: Preflight, { idp }: Policy): Finding[] {
   ];
 }
 
-/** What would cost users their groups once the IdP's sync reaches them. */
+/** The settings that would make users lose their groups when the IdP syncs them. */
 export function findSyncBlockers({ platform }: Preflight, { idp }: Policy): Finding[] {
   const { nestingDepth, suffixesUserIds } = platform.handlers?.[idp] ?? {};
   if (nestingDepth === 0) return [{ code: 'sync-erases-groups', id: idp }];
   return suffixesUserIds ? [{ code: 'login-misses-account', id: idp }] : [];
 }
 
-/** What `systemPrincipalNames` lacks: our service user, or those that AEM lists itself. */
+/** The principals that `systemPrincipalNames` lacks: the product's service user, or those that AEM itself needs. */
 function findUnlisted(isOursListed: boolean, aems: string[], idp: string): Finding[] {
   if (isOursListed) return aems.map((id) => ({ code: 'aem-principal-missing', id }));
   const detail = aems.length > 0 ? { detail: `also add AEM's own ${aems.join(', ')}` } : {};

@@ -8,12 +8,15 @@ import { namesAreEverywhere } from './barriers';
 import { writing } from './writing';
 
 /**
- * Chosen users lie scattered over a large group's member nodes, and Oak indexes each node that it rewrites anew. That
- * time is spent in the commit, where the bundle cannot stop, and earlier batches in small groups give no warning of it.
+ * The users of a partial run are spread over a large group's member nodes, and Oak indexes each rewritten node again.
+ * That happens in the commit, which the bundle cannot interrupt. Earlier batches in small groups do not predict that
+ * time, so the batch size has a fixed limit.
  */
 const MOST_SCATTERED_REMOVALS = 1_000;
 
-/** Step 3. A membership that turns out not to be stored was revoked, and its name is withdrawn before going on. */
+/**
+ * Step 3. If a membership is no longer stored, someone has revoked it. Its name is removed before the step continues.
+ */
 export const removeMembers: Phase = (work) =>
   removeBatch(narrowsUsers(work.plan.spec) ? { ...work, size: Math.min(work.size, MOST_SCATTERED_REMOVALS) } : work);
 
@@ -53,8 +56,8 @@ export const withdrawNames = writing({
 });
 
 /**
- * Someone who left and rejoined while a large group was being listed can be in the plan twice. The second time, it is
- * our own removal that AEM reports, not a revocation.
+ * Someone who left and rejoined while a large group was being listed can be in the plan twice. For the second row, AEM
+ * reports the run's own removal, which is not a revocation.
  */
 async function listedEarlier(plan: Plan, chunk: number, candidates: Membership[]): Promise<Set<string>> {
   const wanted = new Set(candidates.map(membershipKey));

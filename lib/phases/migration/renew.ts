@@ -4,7 +4,7 @@ import type { Phase } from '../../engine/run/phase';
 const BYTES_PER_BATCH = 300_000;
 const KEYS_PER_BATCH = 500;
 
-/** These are written anew all the time, and storing an older value again could undo that. */
+/** These records are rewritten often, and a renewal could overwrite a new value with an older one. */
 const NOT_RENEWED = /^(head|doorbell|request\.|report\.)/;
 
 /** Stores the run's records again, in the order of their names. State keeps each for a year from when it is stored. */

@@ -11,7 +11,7 @@ import { madeLinks } from '../../engine/run/handover-journal';
 
 const UNDO_ROUTES = ['restore-members', 'revert-users', 'remove-twins', 'unlink-groups'] as const;
 
-/** First the stored memberships come back, so that nobody is without either kind. */
+/** First the stored memberships are restored, so that every user always has at least one kind of membership. */
 export const restoreMembers = writing({
   route: 'restore-members',
   counts: 'membershipsRestored',
@@ -32,7 +32,7 @@ export const restoreMembers = writing({
   },
 });
 
-/** Then each user gets back the state that the journal has for them. */
+/** Then each user gets back the prior state that the journal has recorded. */
 export const revertUsers = writing({
   route: 'revert-users',
   counts: 'usersReverted',
@@ -48,7 +48,7 @@ export const revertUsers = writing({
   },
 });
 
-/** Last go the twins, which by now nobody of this run needs. */
+/** Then the twins are removed. No user of this run needs them any more. */
 export const removeTwins = writing({
   route: 'remove-twins',
   counts: 'twinsRemoved',
@@ -59,14 +59,17 @@ export const removeTwins = writing({
     const unrestored = await findUnrestored(plan);
     const rows = await plan.rows('groups', chunk);
     return rows.map(({ id, holders }, row) => {
-      // An earlier holder of the name whose stored membership did not come back does depend on the twin.
+      // A user who had the name before the run, and whose stored membership was not restored, still depends on the
+      // twin.
       const independent = holders.filter((holder) => !unrestored.get(holder)?.includes(id));
       return work[row] && { group: id, created: work[row] === 'created', holders: independent };
     });
   },
 });
 
-/** And the links, unless a sync has given someone their name, or will give it to a user of another run. */
+/**
+ * Then the links are removed, unless a sync has given a user the link's name or will give it to a user of another run.
+ */
 export const unlinkGroups = writing({
   route: 'unlink-groups',
   counts: 'linksRemoved',
@@ -84,7 +87,10 @@ export const unlinkGroups = writing({
   },
 });
 
-/** Counts what the rollback had to leave. Stops one that the repository refused in part, so that repeating it tries those changes again. */
+/**
+ * Counts what the rollback had to keep. If the repository refused some changes, it stops the rollback, so that
+ * repeating the rollback tries those changes again.
+ */
 export const confirmRollback: Phase = async ({ run, plan, task: current }) => {
   let refused = 0;
   run.leftovers = 0;
@@ -104,7 +110,7 @@ export const confirmRollback: Phase = async ({ run, plan, task: current }) => {
   return { items: 0, done: false, first: UNDO_ROUTES.map((route) => task(route)) };
 };
 
-/** By user, the groups whose stored membership the repository refused to take back, or cannot have. */
+/** For each user, the groups whose stored membership the repository refused to restore, or cannot store. */
 async function findUnrestored(plan: Plan): Promise<Map<string, string[]>> {
   const unrestored = new Map<string, string[]>();
   for await (const [{ user, group }, outcomes] of plan.amendedRows('restore-members', 'memberships')) {

@@ -14,7 +14,7 @@ export async function hasBeenOvertaken({ run, plan, site }: Work): Promise<boole
   );
 }
 
-/** Refuses the plan if one of its stored memberships has become a name. Step 3 would take that for a revocation. */
+/** Refuses the plan if one of its stored memberships has become dynamic. Step 3 would mistake that for a revocation. */
 export const refuseStalePlan: Phase = async ({ run, task, plan, aem, size }) => {
   const rows = await plan.rows('memberships', task.chunk);
   const due = rows.slice(task.row, task.row + size);

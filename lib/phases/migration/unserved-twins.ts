@@ -2,7 +2,7 @@ import type { PlannedUser } from '../../engine/plan/tables';
 import { needsTwin } from '../../engine/run/journal';
 import type { Work } from '../../engine/run/phase';
 
-/** Strikes off the groups that store one of these users. After the `last` users, reports the new twins that are left. */
+/** Tracks the new twins whose groups have no planned user as a stored member. Reports them after the `last` users. */
 export async function trackUnservedTwins(work: Work, users: PlannedUser[], last: boolean): Promise<void> {
   const { task, plan, records } = work;
   const before = task.unserved === undefined ? await groupsNeedingTwins() : await records.blob<string[]>(task.unserved);

@@ -15,30 +15,30 @@ export type Item = { user: string; group?: string } | { user?: undefined; group:
 export interface Writing {
   route: WriteRoute;
   counts: keyof Counts;
-  /** What to send for each row of the task's chunk; undefined where there is nothing to do. */
+  /** What to send for each row of the task's chunk. Undefined where there is nothing to do. */
   items(work: Work): Promise<(Item | undefined)[]>;
   /** The outcomes after which a row is sent again when the operator repeats the step. */
   retries?: string[];
-  /** The same for outcomes that their code alone does not tell. */
+  /** Like `retries`, for outcomes where the code alone is not enough to decide. */
   retriesIf?(outcomes: Outcome[] | undefined): boolean;
   /** With this outcome, a row that is sent again keeps what the journal already has for it. */
   keepsEarlierOn?: string;
   /**
-   * Set for a write that visits scattered rows, in any order. How far it has reached then says nothing, so the journal
-   * records each row that went as asked, with this code. Without it, the write goes through its table once, in order.
+   * Set for a write that visits scattered rows, in any order. Its position then does not show which rows are done, so
+   * the journal records each successful row with this code. Other writes go through their table once, in order.
    */
   scattered?: { doneCode: Finding['code'] };
-  /** Tasks that the batch's outcomes call for. */
+  /** The further tasks that the batch's outcomes require. */
   followUp?(outcomes: Outcome[], chunk: number): Task[];
-  /** What the batch says beside its items, if that is more than `headerOf` gives. */
+  /** Fields of the batch in addition to its items and to those from `headerOf`. */
   header?(work: Work): Promise<Partial<Batch>>;
-  /** Is told which rows the batch has got past, and how many of them it has changed. */
+  /** Called with the rows that the batch has covered, and the number of them that it has changed. */
   afterBatch?(work: Work, span: Span, changed: number): Promise<void>;
-  /** With several pods: what each must have before a batch is sent. */
+  /** With several pods: what each pod must have before a batch is sent. */
   barrier?: Barrier;
   /** Ask the barrier even where this step has nothing to send, because a later step depends on it. */
   guardsLaterSteps?: true;
-  /** With several pods: the task that each needs after the last batch. */
+  /** With several pods: the task that each pod needs after the last batch. */
   thenOnEachPod?: PhaseName;
 }
 
@@ -49,8 +49,8 @@ interface Pending {
 }
 
 /**
- * Makes the phase for one kind of write. Which items are pending follows from the checkpoint alone, so a replay of
- * any size starts with the same ones, and the first attempt's receipt fits it.
+ * Makes the phase for one kind of write. The checkpoint alone determines which items are pending. So a repeated batch
+ * of any size starts with the same items, and AEM's receipt (its stored result of the first attempt) fits it.
  */
 export function writing(step: Writing): Phase {
   return async (work) => {
@@ -105,12 +105,12 @@ async function send(work: Work, step: Writing, pending: Pending[]): Promise<Rece
     ...(await step.header?.(work)),
     items: task.receiptOnly ? [] : pending.slice(0, size).map(({ item }) => item),
   });
-  // With no receipt to tell, assume that the last batch was made: undoing what was not done costs nobody access.
+  // Without a receipt, assume that the last batch was saved. Undoing a change that was never made takes no access away.
   const unknown = task.receiptOnly && receipt.done === 0 && receipt.doubtful && isAssumedDoneInDoubt(step);
   return unknown ? { ...receipt, done: pending.length } : receipt;
 }
 
-/** Only for the steps that a rollback undoes. */
+/** That assumption is safe only for the steps that a rollback undoes. */
 function isAssumedDoneInDoubt({ route, scattered }: Writing): boolean {
   return PHASES[route].action !== 'rollback' && !scattered;
 }
@@ -134,7 +134,7 @@ async function record(work: Work, step: Writing, pending: Pending[], receipt: Re
   });
   await plan.amend(step.route, task.chunk, outcomes);
   run.counts[step.counts] = (run.counts[step.counts] ?? 0) + receipt.changed;
-  // The last verdict was about the repository as it was. Only a hand-over changes nothing that it covers.
+  // A write makes the last verdict outdated. Only a hand-over changes nothing that the verdict covers.
   if (mayHaveChanged(receipt) && step.route !== 'hand-over') {
     run.wroteAt = Date.now();
     delete run.validation?.endedAt;

@@ -8,10 +8,14 @@ import { WRITES } from './expected-writes';
 import { describeLag, findLag, narrow } from './lag';
 import { notArrived, stillMissing, waitForSync } from './waiting';
 
-// A package has a whole user or group as it was at export, and packages can overtake each other. So a run lets each batch
-// arrive on every pod before it writes the next: then no older package of its own can come after a newer one.
+// A package of Data Synchronization contains a whole user or group, and packages can arrive out of order. So a run
+// waits until every pod has a batch before it writes the next. Then an older package of the run cannot arrive after a
+// newer one.
 
-/** If one of these were overtaken, a pod could be left with neither kind of membership. The others only add, or tidy up. */
+/**
+ * If one of these writes arrived out of order, a pod could have neither kind of membership. Other writes only add or
+ * clean up.
+ */
 const MUST_ARRIVE: WriteRoute[] = ['remove-members', 'restore-members'];
 
 /** Notes that a batch is on its way to the other pods, and returns the task that waits for it. */
@@ -25,13 +29,13 @@ export function dispatch({ run, aem }: Work, route: WriteRoute, chunk: number): 
 export const awaitPods: Phase = async (work) => ((await drain(work)) ? FINISHED : NOT_YET);
 
 /**
- * Looks for the oldest batch that is on its way, and says whether there is nothing more to wait for. Where one that
- * must arrive does not, it stops the run, unless this is part of a validation.
+ * Checks the oldest batch that the pods may not have yet. Returns true if there is nothing more to wait for. If a batch
+ * that must arrive does not arrive, it stops the run, except during a validation.
  */
 export async function drain(work: Work): Promise<boolean> {
   const { run, task, plan, pods } = work;
   const onTheWay = run.pods?.onTheWay ?? [];
-  // Once the sync is known to have stalled, only what must arrive is still looked for.
+  // Once Data Synchronization is known to have stopped, only the writes that must arrive are still checked.
   const isDue = ({ route }: Delivery): boolean => !run.pods?.areStalled || MUST_ARRIVE.includes(route);
   const delivery = onTheWay.find(isDue);
   if (!delivery) return true;
@@ -62,7 +66,12 @@ export async function drain(work: Work): Promise<boolean> {
   const mustArrive = MUST_ARRIVE.includes(route);
   if (result !== 'over' && mustArrive && !isLost && !skipsWaits(run)) {
     if (task.stage) return true;
-    throw notArrived(work, result, what, 'If you know that they are not queued, add --skip-wait');
+    throw notArrived(
+      work,
+      result,
+      what,
+      'If you know that these changes are not queued in Data Synchronization, add --skip-wait',
+    );
   }
   if (result !== 'stalled' || mustArrive) onTheWay.splice(onTheWay.indexOf(delivery), 1);
   return !onTheWay.some(isDue);
@@ -73,7 +82,9 @@ export function skipsWaits({ state }: Checkpoint): boolean {
   return agendaOf(state)?.skipsWaits === true;
 }
 
-/** The pod that saved these removals went away before it shipped them. The journal has them, so they are only repeated. */
+/**
+ * The pod that saved these removals disappeared before it sent them. The journal has them, so they are simply repeated.
+ */
 async function removeAgain(work: Work, lost: Expectation[]): Promise<void> {
   const expectations = lost.map((each): Expectation => ({ ...each, expect: 'replaceable' }));
   const unsafe = new Set(

@@ -13,9 +13,9 @@ import type { Expectation, WriteRoute } from '../../platform/aem/protocol';
 import { handovers, madeLinks } from '../../engine/run/handover-journal';
 
 interface Writes {
-  /** What the operator is told is missing. */
+  /** What the messages call the missing writes. */
   things: string;
-  /** What a pod shows of each row of a chunk once the write has arrived, by the journal. */
+  /** For each row of a chunk, what a pod must have once the write has arrived, according to the journal. */
   expectations(run: Checkpoint, plan: Plan, chunk: number): Promise<(Expectation | undefined)[]>;
 }
 

@@ -3,11 +3,11 @@ import { askInFull } from '../../platform/aem/in-full';
 import { namePods } from '../../platform/aem/pods';
 import type { Expectation, Policy } from '../../platform/aem/protocol';
 
-/** What some pods do not have as expected. */
+/** The expectations that some pods do not meet. */
 export interface Lag {
-  /** The positions of the expectations that any pod does not meet. */
+  /** The positions of the expectations that at least one pod does not meet. */
   rows: number[];
-  /** The same for each pod that has any. */
+  /** Those positions, for each pod that has any. */
   byPod: Map<Bundle, number[]>;
 }
 
@@ -15,7 +15,7 @@ export interface Question {
   policy: Policy;
   /** Undefined where nothing is expected of a row. */
   expectations: (Expectation | undefined)[];
-  /** The other pods only have to follow this one: what it does not meet itself is not expected of them. */
+  /** The other pods only have to match this pod. An expectation that this pod does not meet is ignored. */
   leader?: Bundle;
   /** Also make the pods forget the groups that they have cached for these users. */
   dropCaches?: boolean;

@@ -3,7 +3,7 @@ import type { Work } from '../../engine/run/phase';
 import { lackingMarkers, leaveMarkers, namePods } from '../../platform/aem/pods';
 import { drain } from './deliveries';
 
-/** Waits for the run's own writes, and then for a marker from each pod on every other. */
+/** Waits for the run's own writes, and then until a marker (a test write) from each pod has reached every other pod. */
 export async function settle(work: Work): Promise<'settled' | 'waiting' | 'stalled'> {
   const { run, task, pods, settings } = work;
   if (!task.isDrained && !(await drain(work))) return 'waiting';

@@ -6,12 +6,12 @@ import { Failure } from '../../platform/failure';
 
 /** More rows than this would make each checkpoint large. */
 const MOST_ROWS_REMEMBERED = 200;
-/** Most waits are over sooner, and need no markers. */
+/** Most waits end before this time, and need no markers. */
 const MARKERS_AFTER_MS = 5_000;
 
 /**
- * `over`: nothing is missing. `waiting`: ask again after the pause. If nothing has arrived for the whole wait, it is
- * `stalled` when the markers have not arrived either, and `lasting` when they have.
+ * `over`: nothing is missing. `waiting`: ask again after the pause. If nothing has arrived during the whole wait, the
+ * result is `stalled` when the markers have not arrived either, and `lasting` when the markers have arrived.
  */
 export type WaitResult = 'over' | 'waiting' | 'stalled' | 'lasting';
 
@@ -19,13 +19,13 @@ export interface Wait {
   topic: string;
   /** The rows of the batch that some pod does not have as it should. */
   missing: number[];
-  /** The same in words, for `status`. */
+  /** A description of the missing rows, for `status`. */
   what: string;
   /** Wait only until the markers have arrived. */
   isBrief?: boolean;
 }
 
-/** Waits for the missing rows to reach every pod, for as long as they become fewer. */
+/** Waits for the missing rows to reach every pod. The wait starts again each time that fewer rows are missing. */
 export async function waitForSync(work: Work, wait: Wait): Promise<WaitResult> {
   const { run, task } = work;
   const result = wait.missing.length === 0 ? 'over' : run.pods?.areStalled ? 'stalled' : await goOnWaiting(work, wait);
@@ -54,7 +54,9 @@ async function goOnWaiting(
   return 'waiting';
 }
 
-/** On a live site some change is always on its way. Only what has differed at every look so far needs waiting for. */
+/**
+ * On a live site, some change is always in transit. So the run waits only for rows that have differed at every check.
+ */
 export function stillMissing({ task: { waiting } }: Work, topic: string, missing: number[]): number[] {
   const earlier = waiting?.topic === topic ? waiting.rows : undefined;
   return missing.filter((row) => earlier?.includes(row) ?? true);

@@ -6,7 +6,7 @@ import type { OpenRun } from '../../engine/run/site';
 import { coveredRuns } from '../validation/coverage';
 import { linksInPlace } from '../../engine/run/handover-journal';
 
-/** Those among the holders of a twin's name who had its group by some run's journal, and are still meant to have it. */
+/** The holders of a twin's name who had its group according to some run's journal, and who should still have it. */
 export async function formerMembers(work: Work, idp: string, group: string, holders: string[]): Promise<Set<string>> {
   const members = new Set<string>();
   const ended = new Set<string>();
@@ -25,7 +25,7 @@ export async function formerMembers(work: Work, idp: string, group: string, hold
   return new Set([...members].filter((user) => !ended.has(user)));
 }
 
-/** A holder whose stored membership someone else removed is not among them: that was a revocation. */
+/** A holder whose stored membership someone else removed is not included, because that was a revocation. */
 async function migratedAmong({ run, plan }: OpenRun, group: string, holders: string[]): Promise<string[]> {
   const fates = await fatesOf(run, plan, new Set(holders.map((user) => membershipKey({ user, group }))));
   return holders.filter((user) => {
@@ -34,7 +34,7 @@ async function migratedAmong({ run, plan }: OpenRun, group: string, holders: str
   });
 }
 
-/** Those who held the name when the run was planned, and had the group by it then or from step 1 on. */
+/** The users who had the name at the time of planning, and had the group through that name then or from step 1 on. */
 async function hadNameAmong({ run, plan }: OpenRun, group: string, holders: string[]): Promise<string[]> {
   const planned = (await plan.allRows('groups')).find(({ id, exclusion }) => id === group && exclusion === undefined);
   if (!planned) return [];
@@ -51,7 +51,7 @@ async function hadNameAmong({ run, plan }: OpenRun, group: string, holders: stri
   return found;
 }
 
-/** Those who held a link's name when it was made. */
+/** The users who had a link's name when the link was made. */
 async function hadLinkAmong({ run, plan }: OpenRun, group: string, holders: string[]): Promise<string[]> {
   const links = (await linksInPlace(run, plan)).filter((link) => link.group === group);
   const former = new Set(links.flatMap((link) => link.holders));

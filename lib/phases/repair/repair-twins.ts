@@ -10,7 +10,10 @@ import { formerMembers } from './former-members';
 import { repairOf, reportRepair, sendRepair, type Repair } from './repairing';
 import type { Bundle } from '../../platform/aem/bundle';
 
-/** Looks for the next twin that is not in its group, and nests it again. Then the other pods follow, and the users of each run. */
+/**
+ * Finds the next twin that is not in its group, and nests it again. At the end, adds tasks for the other pods and the
+ * users.
+ */
 export const repairTwins: Phase = async (work) => {
   const { task } = work;
   const repair = await repairOf(work);
@@ -32,7 +35,7 @@ interface Unlinked {
   holders: string[];
 }
 
-/** The next twin to mend, and how many groups before it need nothing. */
+/** The next twin to repair, and how many groups before it need no repair. */
 async function findUnlinked(
   { run, task, plan, site, aem, size }: Work,
   repair: Repair,
@@ -84,7 +87,7 @@ async function nest(
   return true;
 }
 
-/** No query lists more holders than `MAX_ITEMS`, so for a larger group every user is looked at, a page at a time. */
+/** A query lists at most `MAX_ITEMS` holders. So for a larger group, every user is checked, one page at a time. */
 async function checkPageOfHolders(
   work: Work,
   repair: Repair,
@@ -113,7 +116,9 @@ async function admittedAmong(
   return [...(await formerMembers(work, policy.idp, group, holders))].filter((user) => !repair.isExcluded(user));
 }
 
-/** The pods settle between their turns. So most repairs are made once, and no two cross each other. */
+/**
+ * The pods are repaired in turn, with a wait between them. So most repairs are made once, and none overwrites another.
+ */
 async function furtherTasks(work: Work, { twinsOnly, scope, dryRun }: Repair): Promise<Task[]> {
   const { otherRuns } = await validationOf(work);
   const settling = work.pods.length > 1 && !dryRun ? [newTask('compare-instances', { stage: 'request' })] : [];

@@ -26,7 +26,9 @@ export async function repairOf(work: Work): Promise<Repair> {
   };
 }
 
-/** Sends a repair in the name of the run whose changes it mends, so that this run's rollback undoes it too. */
+/**
+ * Sends a repair on behalf of the run whose changes it restores, so that a rollback of that run undoes the repair too.
+ */
 export async function sendRepair(
   work: Work,
   { dryRun, acceptGains = [] }: Repair,
@@ -37,7 +39,7 @@ export async function sendRepair(
 ): Promise<Receipt> {
   return work.aem.write(route, {
     ...headerOf(work, subject),
-    // A gain that was accepted for the plan was about the holders of that time.
+    // A gain that was accepted for the plan applied only to the users who had the name at that time.
     policy: { ...policy, acceptedGains: [...(route === 'repair-users' ? policy.acceptedGains : []), ...acceptGains] },
     ...(await work.site.syncClues(policy.idp)),
     dryRun,
@@ -45,7 +47,7 @@ export async function sendRepair(
   });
 }
 
-/** What a repair did stays among the run's findings. What it could not do, or only would do, goes with its validation. */
+/** A completed repair is a finding of the run. A failed repair or a dry run is a finding of the validation. */
 export function reportRepair(work: Work, { dryRun }: Repair, subject: Subject, code: string, detail?: string): void {
   const isDone = [
     'twin-nested',

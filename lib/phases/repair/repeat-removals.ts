@@ -8,8 +8,9 @@ import { findProblems } from '../validation/user-problems';
 import { repairOf, reportRepair, sendRepair } from './repairing';
 
 /**
- * Removes a stored membership once more where this pod has it again and another does not: an old copy of the group has
- * crossed the cut-over. A member whom every pod stores may have been added on purpose, and is left for the next run.
+ * Removes a stored membership again if this pod has it and another pod does not. That happens when an old copy of the
+ * group arrives after the cut-over. A member whom every pod stores may have been added on purpose, and is left for the
+ * next run.
  */
 export const repeatRemovals: Phase = async (work) => {
   const repair = await repairOf(work);

@@ -6,14 +6,14 @@ import { reportStall } from './instances';
 import { isHarm, type Problem } from './problem';
 import { validationOf } from './coverage';
 
-/** The pods beside the run's own that a validation asks. After step 1 nobody depends on a twin yet, so it asks none. */
+/** The other pods that a validation asks. After step 1 nobody depends on a twin yet, so that validation asks none. */
 export function otherPods({ task, pods }: Work): Bundle[] {
   return task.stage === 'twins' ? [] : pods.slice(1);
 }
 
 /**
  * Gives the pods time to agree about these rows of a batch. Returns undefined while it waits, and then the rows that
- * differ for good. If the sync has stalled, that is the one error to report, and no row counts as lasting.
+ * still differ. If Data Synchronization has stopped, only that error is reported, and no row is returned.
  */
 export async function awaitAgreement(
   work: Work,
@@ -23,7 +23,7 @@ export async function awaitAgreement(
   const validation = await validationOf(work);
   const missing = stillMissing(work, 'agreement', differing);
   const what = `the pods differ about ${missing.length} ${things}`;
-  // After one whole wait, whatever was on its way has had its time. Each later batch waits only for its markers.
+  // After one full wait, the packages in transit have had time to arrive. Each later batch waits only for its markers.
   const result = await waitForSync(work, { topic: 'agreement', missing, what, isBrief: validation.hasWaited });
   if (result === 'lasting') validation.hasWaited = true;
   if (result === 'waiting') return undefined;
@@ -32,8 +32,8 @@ export async function awaitAgreement(
 }
 
 /**
- * Adds what only another pod shows to the problems that were found so far. While the pods may still come to agree,
- * only harm counts.
+ * Adds the problems that only another pod shows to those found so far. While the pods may still come to agree, only
+ * problems of wrong access count.
  */
 export function withProblemsOf(
   pod: Bundle,

@@ -20,14 +20,14 @@ function conclude({ run, task }: Work, begun: Validation): BatchResult {
   return { ...FINISHED, first: validationTasks(begun.stage) };
 }
 
-/** The remedies speak of a RUN, and the run that makes a validation may not be the one to mend. */
+/** The remedies mention a RUN. The run that makes the validation may not be the run that needs the repair. */
 function describeOwners({ failingRuns = [] }: Validation, host: string): string {
   if (failingRuns.every((runId) => runId === host)) return '';
   const owners = `The users were migrated by ${failingRuns.join(', ')}`;
   return ` ${owners}. Repair without a run ID, or roll the runs back, newest first.`;
 }
 
-/** Whether a failed validation keeps the run from going on. Otherwise the run reaches its goal, and is not verified. */
+/** Whether a failed validation stops the run. If it does not, the run reaches its goal but is not verified. */
 function stopsTheRun({ stage, ownHarm = false, findings: { byCode } }: Validation): boolean {
   switch (stage) {
     // Nothing more is written after these, and a rollback that ends frees the ledger.

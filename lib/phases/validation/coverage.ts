@@ -18,13 +18,14 @@ export interface TwinSection {
   runId?: string;
   policy: Policy;
   /**
-   * `in-place`: each must be nested. `if-held`: only where someone depends on it, since no run that is known needs it.
-   * `no-gain`: their run is being undone, so they only must not give more than their groups. `gone`: a rollback on
-   * several pods has removed them, so none may be nested on only some pods.
+   * What the validation requires of these twins. `in-place`: each must be nested. `if-held`: a twin must be nested only
+   * if someone depends on it, because no known run needs it. `no-gain`: their run is being undone, so a twin only must
+   * not give more than its group. `gone`: a rollback on several pods has removed them, so no twin may be nested on only
+   * some pods.
    */
   demand: 'in-place' | 'if-held' | 'no-gain' | 'gone';
   groups: string[];
-  /** Set in a section of links, which count like twins: the link for each of the groups. */
+  /** Set in a section of links, which are checked like twins. It has the link for each of the groups. */
   links?: Link[];
 }
 
@@ -40,15 +41,17 @@ const DEMANDS: TwinSection['demand'][] = ['in-place', 'if-held', 'no-gain', 'gon
 /** The validation that this task belongs to. The first task to ask begins it. */
 export async function validationOf(work: Work): Promise<Validation> {
   const validation = findingsOf(work);
-  // It speaks for the site as it is from now on, and keeps the findings so far.
+  // The validation covers the site as it is from now on, and keeps the findings so far.
   if (validation.twins === undefined) await begin(work, Object.assign(validation, { startedAt: Date.now() }));
   return validation;
 }
 
-/** The same, without beginning it: for a task whose findings go with the validation, and that changes what it covers. */
+/**
+ * Like `validationOf`, but does not begin the validation. It is for a task that changes what the validation will cover.
+ */
 export function findingsOf({ run, task }: Work): Validation {
   const list = taskListOf(run);
-  if (!list) throw new Error('a run at rest makes no validation');
+  if (!list) throw new Error('a run that is not working makes no validation');
   return (list.validation ??= startValidation(run.seq, task.stage ?? 'request'));
 }
 
@@ -101,7 +104,7 @@ async function begin(work: Work, validation: Validation): Promise<void> {
   }
 }
 
-/** Also reports the runs whose changes stand and cannot be checked. */
+/** Finds the other runs to cover. Also reports the runs whose changes stand but cannot be checked. */
 async function findOthers(
   work: Work,
   latest?: SiteValidation,
@@ -152,7 +155,9 @@ async function linkSectionOf({ run, plan }: OpenRun): Promise<TwinSection> {
   };
 }
 
-/** What a pod has of some twins or links of a section. If AEM runs out of time, only of the first. */
+/**
+ * The state of some twins or links of a section on one pod. If AEM runs out of time, it returns only the first rows.
+ */
 export function findTwinsIn(pod: Bundle, { policy, groups, links }: TwinSection, rows: number[]): Promise<TwinFacts[]> {
   return links
     ? pod.findLinks(
@@ -188,7 +193,7 @@ async function twinsStillInUse(run: Checkpoint, plan: Plan): Promise<string[]> {
   return [...kept];
 }
 
-/** A twin that several runs share stays in the first section that demands the most. */
+/** A twin that several runs share is kept only in the first section with the strictest requirement. */
 function onceEach(sections: TwinSection[]): TwinSection[] {
   const seen = new Set<string>();
   const isNew = (key: string): boolean => seen.size < seen.add(key).size;

@@ -9,7 +9,7 @@ import { handovers } from '../../engine/run/handover-journal';
 /** Reads do not wait for each other in Oak, and two at a time are still a small load for a live site. */
 const PARALLEL_READS = 2;
 
-/** `all` of the plan's users, those who held a name when planned, or those for whom the run changes something. */
+/** `all` of the plan's users, the `holders` who had a name at planning, or the users who are `affected` by the run. */
 export type Selection = 'all' | 'holders' | 'affected';
 
 export interface UserBatch {
@@ -63,7 +63,7 @@ export function existing({ users }: UserBatch): Examined[] {
   return users.flatMap(({ found, ...user }) => (found ? { ...user, found } : []));
 }
 
-/** The answers for the first IDs, up to wherever AEM ran out of time. */
+/** The answers for the IDs in order, up to the point where AEM ran out of time. */
 async function findUsers({ aem }: Work, policy: Policy, ids: string[]): Promise<(UserFacts | null)[]> {
   const share = Math.ceil(ids.length / PARALLEL_READS);
   const parts = Array.from({ length: PARALLEL_READS }, (_, part) => ids.slice(part * share, (part + 1) * share));

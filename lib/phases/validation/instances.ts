@@ -12,7 +12,7 @@ import { validationOf } from './coverage';
 
 const POLL_MS = 250;
 
-/** Lets the pods settle, and says so if they do not. */
+/** Waits until the pods have each other's writes, and reports it if the writes do not arrive. */
 export const compareInstances: Phase = async (work) => {
   const { run, task, plan, pods } = work;
   if (task.stage) await validationOf(work);
@@ -21,7 +21,7 @@ export const compareInstances: Phase = async (work) => {
   if (!task.stage && goalOf(run.state) === 'plan') {
     work.report(describeSharing(pods, plan.spec.policy, result === 'settled'));
   } else if (result === 'stalled' && task.stage) {
-    // Pods that have never shared users can only be compared as they are. That is no reason to call a rollback failed.
+    // Pods that have never shared users can only be compared as they are. That does not make a rollback fail.
     const isExcused = !run.pods?.haveShared && (task.stage === 'rollback' || task.stage === 'request');
     if (isExcused) work.report([{ code: 'pods-unsettled', id: plan.spec.policy.idp }]);
     else await reportStall(work);
@@ -39,7 +39,10 @@ export async function reportStall(work: Work): Promise<void> {
   work.report([{ code: 'instances-diverge', id: work.plan.spec.policy.idp, detail }]);
 }
 
-/** Without a run: which pods answer, and whether a write on each reaches the others within this time, if one is given. */
+/**
+ * Finds the pods without a run. If a time is given, also tests whether a write on each pod reaches the others in that
+ * time.
+ */
 export async function testPods(
   aem: Bundle,
   waitMs: number | undefined,

@@ -12,9 +12,9 @@ export interface Expectation {
   /** What this run has written to the user and not yet undone. */
   conversion?: Conversion;
   acceptedPrincipals: string[];
-  /** Whether they have lost a migrated group, which is an error of its own. */
+  /** Whether the user has lost a migrated group, which is reported as a separate error. */
   hasLoss?: boolean;
-  /** Whether step 3 has begun, so that a missing stored membership may be its work. */
+  /** Whether step 3 has begun, so that step 3 may have removed a missing stored membership. */
   cutoverBegun: boolean;
 }
 
@@ -46,7 +46,7 @@ function judgePrincipals(
     ...planned.principals,
     ...twins,
     ...acceptedPrincipals,
-    // A name that the IdP has given shows in the groups that come with it.
+    // A name from the IdP is not reported itself. The groups that come with the name are reported.
     ...(found.linked ? (found.state.names ?? []) : []),
     ...throughMigration,
   ]);
@@ -67,7 +67,10 @@ function judgeConversion({ spec, conversion, cutoverBegun }: Expectation, { stat
   return remarks;
 }
 
-/** Step 2 refuses a user whose twins would change this, so any difference comes from principals or from an edited ACL. */
+/**
+ * Step 2 refuses a user whose twins would change read access. So a difference comes from other principals or an edited
+ * ACL.
+ */
 function judgePaths({ planned: { readable: before = [] } }: Expectation, { readable: now = [] }: UserFacts): Remark[] {
   const change = describeChange(without(before, now), without(now, before));
   return change ? [['path-access-changed', change]] : [];

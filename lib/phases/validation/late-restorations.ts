@@ -4,8 +4,8 @@ import type { OpenRun } from '../../engine/run/site';
 import type { Examined } from './oddities';
 
 /**
- * The memberships that a rollback left out, and that a repair or an administrator has stored since. The run no longer
- * answers for them: if one is removed again, that is an ordinary `removeMember`.
+ * The memberships that a rollback did not restore, and that a repair or an administrator has stored since. The run is
+ * no longer responsible for them. If one is removed again, that is an ordinary `removeMember`.
  */
 export async function findLateRestorations({ run, plan }: OpenRun, users: Examined[]): Promise<Difference[]> {
   if (!run.leftovers) return [];

@@ -12,41 +12,42 @@ import type { OpenRun } from '../../engine/run/site';
 import { isUndoing } from '../../engine/run/state';
 import type { UserFacts } from '../../platform/aem/protocol';
 
-/** A user as the journal has them, and as AEM has them now. */
+/** A user's state according to the journal, and the user's present state in AEM. */
 export interface Examined {
   planned: PlannedUser;
-  /** What step 2 wrote to them. */
+  /** What step 2 wrote to the user. */
   conversion?: Conversion;
-  /** What a rollback has made of that. */
+  /** What a rollback has done to the user. */
   reversion?: Reversion;
-  /** Set if they were handed over. `ending` are the groups that their next sync is meant to end. */
+  /** Set if the user was handed over. `ending` lists the groups that the user's next sync is meant to remove. */
   handover?: { ending: string[] };
-  /** The groups that stored them when planned, and that the run migrates. */
+  /** The migrated groups of which the user was a stored member at the time of planning. */
   groups: string[];
   found: UserFacts;
 }
 
-/** A membership that does not look as it would if only the run had touched it. */
+/** A membership whose state differs from the state that the run left it in. */
 export interface Oddity {
   user: string;
   group: string;
   /**
-   * `gone`: neither kind gives the group. `nameless`: stored, without the name that step 2 wrote. `stored`: although
-   * step 3 has begun. `lingering`: only the name gives the group, and no cut-over will come to withdraw it.
+   * `gone`: neither kind of membership gives the group. `nameless`: the membership is stored, but the name from step 2
+   * is missing. `stored`: the membership is stored, although step 3 has begun. `lingering`: only the name gives the
+   * group, and no cut-over will remove the name.
    */
   sign: 'gone' | 'nameless' | 'stored' | 'lingering';
-  /** Whether the name is there, and has no effect. */
+  /** Whether the user has the name, but the name has no effect. */
   isBroken: boolean;
   isRevokedByIdp?: true;
   fate?: Fate;
   examined: Examined;
 }
 
-/** What the site knows that bears on a run's users. */
+/** Facts about the site that are needed to judge a run's users. */
 export interface Circumstances {
   /** The timestamps in the past that runs have written. */
   ownStamps: string[];
-  /** Whether the run still answers for the memberships that its rollback has restored. */
+  /** Whether the run is still responsible for the memberships that its rollback has restored. */
   isWatched: boolean;
 }
 
@@ -62,7 +63,7 @@ export async function findSuspects(subject: OpenRun, users: Examined[], known: C
 function odditiesOf({ run, plan }: OpenRun, examined: Examined, { ownStamps }: Circumstances): Oddity[] {
   const { planned, conversion, handover, groups, found } = examined;
   const isForward = !isUndoing(run.state);
-  // After a sync, the names are the IdP's.
+  // After a sync, the user's names come from the IdP.
   const syncedAt = Date.parse(found.state.lastDynamicSync ?? '');
   const isSynced = syncedAt < Date.now() && ![plan.spec.createdAt, ...ownStamps].map(Date.parse).includes(syncedAt);
   const isAbandoned = run.state.status === 'cancelled' && !isSynced;

@@ -10,7 +10,10 @@ export interface Problem extends Difference {
   detail?: string[];
   /** The pod that shows it, if the run's own pod does not. */
   where?: string;
-  /** Timestamps show that a sync ended it. The next write replaces those, so it is recorded like an acceptance. */
+  /**
+   * Timestamps show that a sync ended the membership. The next write replaces them, so this is recorded like an
+   * acceptance.
+   */
   isRevokedByIdp?: true;
 }
 
@@ -22,8 +25,8 @@ export function isHarm({ code }: Problem): boolean {
 }
 
 /**
- * The findings for the problems of one user or group. It records what the operator accepts now, and drops the acceptances
- * whose differences are gone. Returns the problems that stay errors too.
+ * Returns the findings for the problems of one user or group, and the problems that remain errors. It also records what
+ * the operator accepts now, and drops the acceptances whose differences are gone.
  */
 export function weigh(
   id: string,

@@ -10,10 +10,10 @@ import { isConverted } from './judge-user';
 import { findSuspects, type Examined, type Oddity } from './oddities';
 import type { Problem } from './problem';
 
-/** Everything about these users that the design's rules do not allow, and that no lasting evidence explains. */
+/** Everything about these users that breaks the rules in docs/safety.md, and that no lasting evidence explains. */
 export async function findProblems(work: Work, subject: OpenRun, users: Examined[]): Promise<Problem[]> {
   const isWatched = (await validationOf(work)).watchedRuns?.includes(subject.run.runId) ?? false;
-  // They matter only where a sync excuses something.
+  // The runs' own timestamps matter only where a sync can explain a difference.
   const maySync = subject.run.state.status === 'cancelled' || subject.run.reach['hand-over'] !== undefined;
   const ownStamps = maySync ? await work.site.ownStamps() : [];
   const suspects = await findSuspects(subject, users, { ownStamps, isWatched });
@@ -40,7 +40,7 @@ async function withoutEvidence({ aem, pods, site }: Work, { plan }: OpenRun, sus
       askInFull(memberships, (items) => pod.findEvidence({ ...question, items })),
     ),
   );
-  // The record of a revocation travels apart from the user, so another pod may have it first.
+  // The record of a revocation is synchronized separately from the user, so another pod may have the record first.
   const evidence = here.map((own, index) => (elsewhere.some((onPod) => onPod[index] === 'revoked') ? 'revoked' : own));
   return suspects.flatMap((suspect, index): Oddity[] => {
     if (evidence[index] !== 'revoked-by-idp') return evidence[index] === null ? [suspect] : [];
@@ -49,7 +49,7 @@ async function withoutEvidence({ aem, pods, site }: Work, { plan }: OpenRun, sus
   });
 }
 
-/** A member who is stored again, or was restored, is a later run's business once that run has been applied to them. */
+/** Leaves out a member who is stored again, or was restored, once a later run has been applied to that member. */
 async function withoutLaterPlans(work: Work, subject: OpenRun, suspects: Oddity[]): Promise<Oddity[]> {
   const mayBeTakenUp = ({ sign, fate }: Oddity): boolean => sign === 'stored' || fate === 'restored';
   const open = new Set(suspects.filter(mayBeTakenUp).map(membershipKey));
@@ -57,14 +57,14 @@ async function withoutLaterPlans(work: Work, subject: OpenRun, suspects: Oddity[
   for (const { run, plan } of open.size > 0 ? (await work.site.survey()).runs : []) {
     const isGoingOn = run.state.status !== 'cancelled' && !isUndoing(run.state);
     if (!run.claimed || plan.spec.createdAt <= subject.plan.spec.createdAt) continue;
-    // Another run's end leaves a member stored, which is wrong only after a cut-over.
+    // A later run that was cancelled or undone leaves the member stored. That is wrong only after this run's cut-over.
     if (!isGoingOn && !isUndoing(subject.run.state)) continue;
     for (const key of (await fatesOf(run, plan, open)).keys()) open.delete(key);
   }
   return suspects.filter((suspect) => !mayBeTakenUp(suspect) || open.has(membershipKey(suspect)));
 }
 
-/** A name is in order where any run has removed the stored membership for it. */
+/** A name is correct if any run has removed the stored membership that the name replaces. */
 async function withoutOthersNames(work: Work, suspects: Oddity[]): Promise<Oddity[]> {
   const lingering = new Set(suspects.filter(({ sign }) => sign === 'lingering').map(membershipKey));
   for (const { run, plan } of lingering.size > 0 ? await coveredRuns(work) : []) {
@@ -77,7 +77,7 @@ function asProblem({ user, group, sign, isBroken, examined: { planned, found } }
   if (sign === 'stored') return { kind: 'removal', code: 'member-stored-again', user, group, detail: [group] };
   if (sign === 'nameless') return { kind: 'name', code: 'name-lost', user, group, detail: [group] };
   if (sign === 'lingering') return { kind: 'gain', code: 'revocation-ignored', user, group, detail: [group] };
-  // Someone who lacks no principal still has the group through another that is nested in it.
+  // A user who lacks no principal still has the group, through another group that is nested in it.
   const lacksNothing = !isBroken && without(planned.principals, found.principals).length === 0;
   return { kind: 'loss', code: lacksNothing ? 'name-lost' : 'access-lost', user, group, detail: [group] };
 }
@@ -97,7 +97,7 @@ function conversionProblems({ run, plan }: OpenRun, examined: Examined, accepted
   }));
 }
 
-/** A rollback leaves none of the run's timestamps on a user of whom it keeps nothing. */
+/** A user whom a rollback has completely reverted must not have the run's timestamps. */
 function remainsOfRun({ plan: { spec } }: OpenRun, { planned, reversion, found }: Examined): Problem[] {
   const isStamped = [stampOf(spec), spec.createdAt].map(Date.parse).includes(Date.parse(found.state.lastSynced ?? ''));
   return reversion?.isWhole && isStamped ? [{ kind: 'reversion', code: 'conversion-remains', user: planned.id }] : [];

@@ -10,13 +10,13 @@ import { existing, type UserBatch } from './examine-users';
 import { isAccepted, type Problem } from './problem';
 import { findProblems } from './user-problems';
 
-/** The users of a batch whom one pod has otherwise than the run's own pod, as that pod has them. */
+/** The users of a batch who differ between one pod and the run's own pod, in the state that the other pod has. */
 interface Dissent {
   pod: Bundle;
   users: UserBatch['users'];
 }
 
-/** The problems of a batch of users, on whichever pod. Undefined while the pods are given time to agree. */
+/** The problems of a batch of users, on any pod. Undefined while the pods are given time to agree. */
 export async function problemsOnAllPods(
   work: Work,
   subject: OpenRun,
@@ -40,12 +40,12 @@ export async function problemsOnAllPods(
     const found = await findProblems({ ...work, aem: pod }, subject, existing({ ...batch, users }));
     problems = withProblemsOf(pod, problems, found, ({ user }) => differing.has(user));
   }
-  // Where another problem names the user, it says more than that the pods differ.
+  // Another problem of the same user is more specific than the finding that the pods differ.
   const explained = new Set(problems.filter(isOpen).map(({ user }) => user));
   return [...problems, ...counted.filter(({ user }) => !explained.has(user))];
 }
 
-/** Users who are left alone are not compared: a technical account, for one, is made on each pod for itself. */
+/** Users who are left alone are not compared. For example, each pod creates its own copy of a technical account. */
 async function dissentOf(pod: Bundle, { plan }: OpenRun, batch: UserBatch): Promise<Dissent> {
   const compared = batch.users.filter(({ planned }) => planned.exclusion === undefined);
   const ids = compared.map(({ planned }) => planned.id);
@@ -69,7 +69,7 @@ function differencesOf({ users }: UserBatch, dissents: Dissent[]): Map<number, P
   return differences;
 }
 
-/** What one pod has of a user and the other lacks. Each name is among the principals. */
+/** What one pod has for a user and the other pod lacks. The principals include each of the user's names. */
 function disagreement(a: UserFacts | null, b: UserFacts | null): string[] {
   if (!a || !b) return a === b ? [] : ['the user itself'];
   const traitsOf = ({ state, groups, principals }: UserFacts): Set<string> =>

@@ -40,7 +40,7 @@ export const validateGroups: Phase = async (work) => {
   return { items: found.length, done, first: done ? others : [] };
 };
 
-/** The problems of each group's twin, wherever they are. Undefined while the pods are given time to agree. */
+/** The problems of each group's twin, on any pod. Undefined while the pods are given time to agree. */
 async function problemsOnAllPods(
   work: Work,
   section: TwinSection,
@@ -74,7 +74,7 @@ async function problemsOnAllPods(
   );
 }
 
-/** Names a twin among the acceptances. */
+/** The key of a twin among the acceptances. */
 export function twinKey(section: TwinSection | undefined, row: number): string {
   const link = section?.links?.[row];
   return JSON.stringify([section?.policy.idp, section?.groups[row], ...(link ? [link.name] : [])]);

@@ -3,7 +3,7 @@ import { hasOutcome, isCutOver, membershipKey, migratedGroups, refusedGroups, DO
 import { narrowsUsers } from '../../engine/plan/spec';
 import { FINISHED, type Phase } from '../../engine/run/phase';
 
-/** After the cut-over, reports each stored user member that no finding accounts for yet. */
+/** After the cut-over, reports each user who is still a stored member and whom no other finding explains. */
 export const validateMembers: Phase = async (work) => {
   const { run, task, plan, aem, size } = work;
   if (!isCutOver(run, plan) || narrowsUsers(plan.spec)) return FINISHED;

@@ -14,7 +14,7 @@ export const validateUsers: Phase = async (work) => {
   const subject = await subjectOf(work);
   const { run, plan, records } = subject;
   const isOwn = run === work.run;
-  // A twin reaches nobody but the holders of its name, so after step 1 the others cannot have changed through us.
+  // A twin affects only the holders of its name, so step 1 cannot have changed the access of other users.
   const holdersOnly = work.task.stage === 'twins' && plan.spec.policy.checkPaths.length === 0;
   const batch = await examineUsers(work, subject, holdersOnly ? 'holders' : isOwn ? 'all' : 'affected');
 

@@ -17,7 +17,7 @@ it('takes the longest of what AEM, the bandwidth of State and the maximum rate a
 
 it("refuses a run that cannot fit in the workspace's State", () => {
   const large = planOf(1e6, 80e6);
-  expect(() => estimate(planned(), large, readSettings({}))).toThrow(/more than State holds/);
+  expect(() => estimate(planned(), large, readSettings({}))).toThrow(/more than State can store/);
   expect(
     estimate(planned(), large, readSettings({ AEM_IDENTITY_STATE_MB_PER_MINUTE: '10' })).stateBytes,
   ).toBeGreaterThan(400e6);
