@@ -10,9 +10,10 @@ packages:
           memory: 256
           concurrency: 1
           timeout: 300000
-        # No anchor here: aio writes web-export into this object, and a shared one would put every action on the web.
+        # Do not share this object through a YAML anchor. aio writes web-export into it, so sharing it would make
+        # every action a web action.
         annotations: { final: true, provide-api-key: true }
-        # One final input holds every setting: a caller can neither replace one nor add one that was left out here.
+        # All settings are inside one final input, so that a caller can neither replace a setting nor add one.
         inputs: &inputs
           settings:
             AEM_URL: $AEM_URL
@@ -112,14 +113,14 @@ packages:
         annotations: { final: true, provide-api-key: true }
         inputs: *inputs
 
-      # The only web action. It checks signatures itself, which takes the body exactly as it was sent.
+      # This is the only web action. It is raw, because checking a signature needs the body exactly as it was sent.
       webhook:
         function: actions/webhook/index.ts
         runtime: nodejs:22
         web: raw
         limits: *request-limits
         annotations: { final: true, provide-api-key: true }
-        # It only records events, so it gets no credential for AEM or for Cloud Manager.
+        # The webhook only records events, so it gets no credential for AEM or for Cloud Manager.
         inputs:
           settings:
             AEM_IDENTITY_STATE_REGION: $AEM_IDENTITY_STATE_REGION
