@@ -13,7 +13,7 @@ const ACTIONS_AHEAD = new Map<string, string[]>([
   ['rollback', ['rollback', 'validate']],
 ]);
 
-/** The way to the actions, wherever they run. */
+/** A client for the actions, on Adobe I/O Runtime or in the embedded runtime. */
 export interface ActionClient {
   description: string;
   /** Set if the actions run elsewhere, so that a run goes on when this command ends. */

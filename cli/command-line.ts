@@ -1,14 +1,14 @@
 type FlagValue = string | number | boolean | string[] | undefined;
 
-/** What oclif makes of a command's flags. */
+/** A command's flags, as oclif has parsed them. */
 interface Parsed {
   flags: Record<string, FlagValue>;
   metadata: { flags: Record<string, { setFromDefault?: boolean } | undefined> };
 }
 
 /**
- * These words with the flags that the operator gave, to be typed again. A next step that lacked a list or an exclusion
- * would change more than the operator has asked for. `--dry-run` and `--json` are left out.
+ * Builds a command line from these words and the flags that the operator gave. If a next step lacked a list or an
+ * exclusion, it would change more than the operator has asked for. `--dry-run` and `--json` are left out.
  */
 export function commandLine(words: (string | undefined)[], { flags, metadata }: Parsed): string {
   const given = Object.entries(flags).filter(

@@ -22,6 +22,6 @@ function describeResult({ error, failure, notes = [], statusCode, body }: Result
   if (failure) return [`failed: ${failure.message}`];
   if (statusCode === undefined) return notes.length > 0 ? notes.map(({ message }) => message) : ['nothing to do'];
   const answer = typeof body === 'object' ? `${body.code}: ${body.message ?? ''}` : 'answered a challenge';
-  // The sender of an event is not told why it could not be taken. The operator is.
+  // The sender of an event is not told why the webhook failed, so the operator is shown the log.
   return [`${statusCode} ${answer}`, ...(statusCode >= 500 ? logs : [])];
 }

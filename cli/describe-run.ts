@@ -41,7 +41,7 @@ export function expiryWarnings({ runId, stands, expiresAt }: RunSummary): string
   return warning ? [warning] : [];
 }
 
-/** A run in a screen: its state, what it will do and has done, its findings, and what to do next. */
+/** Describes a run: its status, its planned and done changes, its findings, and the next step. */
 export function describeRun(run: RunView, { plannedFindings = true, hints = true, again = '' } = {}): string[] {
   const shown = run.findingCounts.filter(({ code }) => plannedFindings || !isKnownFromPlan(code));
   const omitted = shown.length < run.findingCounts.length;
@@ -60,7 +60,7 @@ export function describeRun(run: RunView, { plannedFindings = true, hints = true
   ];
 }
 
-/** The plan says which situation it is and what to do. Later, only several pods are worth a line. */
+/** A planned run shows the pods' situation and what to do. Later, pods are shown only if there are several. */
 function describePodsOf({ pods, status }: RunView): string[] {
   if (pods && status === 'planned') return [describePods(pods.seen, pods.situation)];
   return pods && pods.seen > 1 ? [`${pods.seen} publish pods answered when the run last looked.`] : [];
@@ -97,8 +97,8 @@ function describeValidation({ validatedRuns = [], repair, handover }: RunView): 
     const [twins, users] = [formatCount(repair.twinsNested), formatCount(repair.usersRepaired)];
     lines.push(
       repair.dryRun
-        ? `A repair would nest ${twins} twin(s) again and mend ${users} user(s). Nothing was changed.`
-        : `The repair nested ${twins} twin(s) again and mended ${users} user(s).`,
+        ? `A repair would nest ${twins} twin(s) again and repair ${users} user(s). Nothing was changed.`
+        : `The repair nested ${twins} twin(s) again and repaired ${users} user(s).`,
     );
   }
   if (handover) {
@@ -109,7 +109,7 @@ function describeValidation({ validatedRuns = [], repair, handover }: RunView): 
         : `The hand-over took ${users} user(s), left ${left} as they are, and made ${links} link(s).`,
     );
     if (handover.dryRun && handover.isRefused)
-      lines.push('But as it is, the map would be refused, and nobody would be handed over.');
+      lines.push('But the map would be refused as it is now, and nobody would be handed over.');
   }
   return lines.length > 0 ? ['', ...lines] : [];
 }

@@ -21,7 +21,7 @@ const EVIDENCE: Partial<Record<string, string>> = {
   accepted: 'an operator has accepted the loss',
 };
 
-/** One user in a screen, for the support desk. */
+/** Describes one user's groups and history, for the support desk. */
 export function describeUser({ user, pods, runs, nextSync, findings, ended }: Explained): string[] {
   const alike = new Map<string, OnPod[]>();
   for (const pod of pods) {

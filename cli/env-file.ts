@@ -43,7 +43,10 @@ async function readEnvFile(): Promise<Buffer> {
   }
 }
 
-/** Under `aio aem-identity`, the aio CLI has read the file in its own way. Its values must not count as set already. */
+/**
+ * Under `aio aem-identity`, the aio CLI has already read `.env` by its own rules. The values that it took from the file
+ * must not count as variables from the shell.
+ */
 function unloadAioValues(): void {
   const names = (globalThis as { [LOADED_BY_AIO]?: string[] })[LOADED_BY_AIO] ?? [];
   for (const name of names.splice(0)) Reflect.deleteProperty(process.env, name);

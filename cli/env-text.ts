@@ -8,12 +8,12 @@ const SHELL_SETTING = /^[ \t]*(?:setx?[ \t]+"?|\$env:)((?:AEM|AIO)_\w+)/gim;
 const OUR_SETTING = /(?:AEM|AIO)_\w+\s*=/i;
 /** The variables that `aio app deploy` uses: all of ours, except those that only the CLI reads. */
 const DEPLOYED = /^(?:AIO_|AEM_(?!CREDENTIALS_FILE$|IDENTITY_HOME$|IDENTITY_RUNTIME$))/;
-/** `aio app deploy` takes these for the patterns of a replacement. */
+/** `aio app deploy` treats these sequences as replacement patterns, and so changes the value. */
 const DAMAGED_BY_DEPLOY = /\$[$&`']/;
 
 export interface EnvText {
   values: Record<string, string>;
-  /** These name variables, and never show a value. */
+  /** The warnings name variables, and never show a value. */
   warnings: string[];
 }
 

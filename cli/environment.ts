@@ -21,7 +21,7 @@ export interface Environment {
 export async function readEnvironment(): Promise<Environment> {
   await loadEnvFile();
   const { default: aioConfig } = await import('@adobe/aio-lib-core-config');
-  // Under the aio CLI, the library may still hold what it made of .env itself.
+  // Under the aio CLI, the library may have cached its own reading of .env.
   aioConfig.reload();
   const setting = (key: string): string | undefined => {
     const value = aioConfig.get(`runtime.${key}`);

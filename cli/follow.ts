@@ -4,7 +4,7 @@ import { retry, retryDelayMs } from '../lib/platform/http/retry';
 import type { ActionClient } from './action-client';
 import { mayPass } from './invoker';
 
-/** How often in a row a chain that dies under our eyes is started again. */
+/** How many times in a row the command restarts a run that stalls while the command follows it. */
 const MAX_REVIVALS = 3;
 /** How long a command waits for a VPN, a proxy or Runtime to come back. */
 const PATIENCE_MINUTES = 15;
@@ -15,7 +15,7 @@ export interface Watcher {
   onTrouble?: (failure: Failure) => void;
 }
 
-/** Waits until the run is at rest, and starts its chain again if it dies. */
+/** Waits until the run has stopped working, and restarts the run if it stalls. */
 export async function followRun(client: ActionClient, runId: string, by: string, watcher: Watcher): Promise<RunView> {
   const control = <T>(operation: string, params: object = {}): Promise<T> =>
     outlastTrouble(client, runId, watcher, async () =>

@@ -15,14 +15,14 @@ const MAX_REASON_LENGTH = 300;
 /** Invokes an action and waits for its result. A failure in the result is thrown. */
 export type Invoke = <T>(action: string, params: object) => Promise<T>;
 
-/** An activation, or as much of one as Runtime has. */
+/** An activation record. Runtime may leave out any of its fields. */
 interface Answer {
   activationId?: unknown;
   error?: unknown;
   response?: { result?: { ok?: unknown; error?: unknown } };
 }
 
-/** Not Adobe's `openwhisk` client, which hands the workspace's key to a proxy without a tunnel. */
+/** Adobe's `openwhisk` client is not used, because it sends the workspace's key to a proxy without a tunnel. */
 export function invoker({ apihost, namespace, apiKey }: Workspace): Invoke {
   const api = requireSecureUrl(withScheme(apihost)).href.replace(/\/+$/, '');
   const actions = `${api}/api/v1/namespaces/${encodeURIComponent(namespace)}/actions/${PACKAGE}`;

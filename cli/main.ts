@@ -5,11 +5,13 @@ import { printable } from '../lib/platform/text/printable';
 import { packageRoot } from '../local/paths';
 import { didYouMean } from './did-you-mean';
 
-/** package.json describes the aio plugin, whose commands stand under a topic. Here they stand alone. */
+/**
+ * package.json describes the aio plugin, whose commands are under a topic. The standalone program has no such topic.
+ */
 const STANDALONE: Interfaces.OclifConfiguration = {
   bin: 'aem-identity',
   commands: './commands',
-  // Not oclif's plugin-not-found, which offers to run the command that it has guessed, and exits with 127.
+  // oclif's plugin-not-found is not used, because it offers to run the guessed command, and exits with 127.
   plugins: ['@oclif/plugin-autocomplete', '@oclif/plugin-help', '@oclif/plugin-version'],
   additionalHelpFlags: ['-h'],
   additionalVersionFlags: ['-v'],
@@ -20,6 +22,8 @@ const STANDALONE: Interfaces.OclifConfiguration = {
 /** Runs the `aem-identity` program. */
 export async function main(argv: string[]): Promise<void> {
   const config = await loadConfig();
+  // oclif's plugin has no description for this command.
+  config.findCommand('version', { must: true }).description = 'Show the version of aem-identity.';
   try {
     await run(argv, config);
     await flush();

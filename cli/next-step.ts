@@ -18,7 +18,7 @@ export function describeNext([command, effect]: NextStep): string[] {
 export function nextStepFor(run: RunSummary, again?: string): NextStep {
   const { runId, status, repair, handover } = run;
   if (run.expired) return [`forget ${runId}`, 'removes what is left of the run'];
-  if (run.stalled) return [`resume ${runId}`, 'continues the run from its checkpoint'];
+  if (run.stalled) return [`resume ${runId}`, 'continues the run from where it stopped'];
   if (run.active) return [`status ${runId}`, 'shows the progress again'];
   if (status === 'paused') return [`resume ${runId}`, 'continues the run'];
   if (status === 'failed')

@@ -9,7 +9,7 @@ import { ProgressLine } from './progress-line';
 
 /** A command that works through the actions. */
 export abstract class OperatorCommand extends BaseCommand {
-  /** Connects, says to what, and ends the embedded runtime afterwards. */
+  /** Connects to the actions, prints which AEM and runtime are used, and stops the embedded runtime afterwards. */
   protected async operate<T>(work: (operator: Operator) => Promise<T>, given?: Environment): Promise<T> {
     const environment = given ?? (await readEnvironment());
     const operator = new Operator(await openActionClient(environment));
@@ -24,7 +24,7 @@ export abstract class OperatorCommand extends BaseCommand {
     }
   }
 
-  /** The same for a command that takes a run. `work` gets its whole ID. */
+  /** Like `operate`, for a command that takes a run. `work` gets the run's whole ID. */
   protected operateOn<T>(given: string, work: (operator: Operator, runId: string) => Promise<T>): Promise<T> {
     return this.operate(async (operator) => work(operator, await this.findRun(operator, given)));
   }
@@ -35,12 +35,12 @@ export abstract class OperatorCommand extends BaseCommand {
     return runId;
   }
 
-  /** Shows progress until the run is at rest. Ctrl-C pauses it; a second one leaves at once. */
+  /** Shows progress until the run has stopped working. Ctrl-C pauses the run, and a second Ctrl-C exits at once. */
   protected async follow(operator: Operator, runId: string): Promise<RunView> {
     const line = new ProgressLine();
     const pause = (): void => {
       line.clear();
-      this.tell('Pausing after the batch under way. Press Ctrl-C again to leave at once; nothing is lost either way.');
+      this.tell('Pausing after the current batch. Press Ctrl-C again to leave at once; nothing is lost either way.');
       stopListening();
       operator.ask('pause', runId).catch((error: unknown) => this.tell(describeFailure(error).message));
     };
@@ -58,7 +58,9 @@ export abstract class OperatorCommand extends BaseCommand {
     }
   }
 
-  /** Prints a run, and sets the exit code from why it fell short, if it did. `nextStepFor` explains `again`. */
+  /**
+   * Prints a run. If the run did not reach its goal, the reason decides the exit code. `nextStepFor` explains `again`.
+   */
   protected conclude(run: RunView, shortfall: FailureRecord | undefined, again?: string): RunView {
     this.print(...describeRun(run, { plannedFindings: run.goal === 'plan', again }));
     if (shortfall) {

@@ -23,7 +23,9 @@ const BURST_MS = 20_000;
 
 export interface PlanOptions extends Partial<Omit<StartParams, 'uploaded'>> {
   idp: string;
-  /** Lists of any length, which are uploaded in parts. A set is good for one plan. */
+  /**
+   * Lists of any length, which are uploaded in parts. The upload may empty a set, so use each set for only one plan.
+   */
   lists?: Partial<Record<ListName, string[] | IdSet>>;
 }
 
@@ -45,7 +47,7 @@ export class Operator {
     return this.client.invoke<T>('control', { operation, ...params });
   }
 
-  /** The same for one of many calls in a row, which together keep under State's bandwidth. */
+  /** Like `control`, for one of many calls in a row. It waits as needed to stay within State's bandwidth. */
   async pacedControl<T>(operation: string, params: object): Promise<T> {
     await sleep(Math.max(0, this.statePaidAt - BURST_MS - Date.now()));
     const answer = await this.control<T & Paced>(operation, params);
@@ -105,7 +107,7 @@ export class Operator {
     });
   }
 
-  /** Asks for a validation or a repair. Without a run, the actions choose the one whose chain makes it. */
+  /** Asks for a validation or a repair. Without a run, the actions choose the run that does the work. */
   askSite(kind: 'validate' | 'repair', runId: string | undefined, options: object = {}): Promise<Asked | EmptySite> {
     return this.ask(kind, runId, options);
   }
@@ -140,7 +142,7 @@ export class Operator {
     }
   }
 
-  /** Waits until the run is at rest, and starts its chain again if it dies. */
+  /** Waits until the run has stopped working, and restarts the run if it stalls. */
   follow(runId: string, onProgress?: Watcher['onProgress'], onTrouble?: Watcher['onTrouble']): Promise<RunView> {
     return followRun(this.client, runId, this.by, { onProgress, onTrouble });
   }

@@ -12,7 +12,7 @@ export const RUN_ARGUMENT = {
 
 export const MAX_RATE_FLAG = {
   'max-rate': Flags.integer({
-    description: 'at most this many identities or memberships a second; 0 for no limit',
+    description: 'handle at most this many identities or memberships per second; 0 means no limit',
     min: 0,
   }),
 };
@@ -21,14 +21,14 @@ export const PODS_FLAG = {
   pods: Flags.integer({ description: 'how many publish pods must answer; with fewer, the work stops', min: 1 }),
 };
 
-/** The flags of every command that sets a run to work. */
+/** The flags of every command that makes a run start or continue its work. */
 export const WORK_FLAGS = { ...MAX_RATE_FLAG, ...PODS_FLAG };
 
 export function workOptions(flags: { 'max-rate'?: number; pods?: number }): { maxRate?: number; pods?: number } {
   return { maxRate: flags['max-rate'], pods: flags.pods };
 }
 
-/** A command that asks one thing of a run and returns when the run is at rest. */
+/** A command that makes one request to a run, and returns when the run has stopped working. */
 export abstract class RequestCommand extends OperatorCommand {
   protected request(
     kind: RequestKind,
@@ -44,7 +44,7 @@ export abstract class RequestCommand extends OperatorCommand {
   }
 }
 
-/** Whether a request has had its way, although the run may have stopped. */
+/** Whether the request is fulfilled. That can be so although the run has stopped. */
 function isFulfilled(kind: RequestKind, asked: Asked, run: RunView): boolean {
   if (kind === 'pause' && run.status === 'paused') return true;
   const hadHappenedBefore = asked.already && !asked.active;

@@ -33,7 +33,7 @@ export abstract class SiteCommand extends OperatorCommand {
       const runId = given === undefined ? undefined : await this.findRun(operator, given);
       let asked = await operator.askSite(kind, runId, options);
       if ('runId' in asked && asked.already) {
-        // The validation under way began before this request, so it may have passed what has changed since.
+        // The current validation began before this request, so it may have missed the latest changes.
         await this.follow(operator, asked.runId);
         asked = await operator.askSite(kind, runId, options);
       }

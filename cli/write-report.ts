@@ -9,7 +9,9 @@ import type { ReportPage } from '../lib/operations/report/page';
 import type { Operator } from './operator';
 import { ProgressLine } from './progress-line';
 
-/** State counts its bandwidth by the minute, so after this many pages that got nowhere, something else is wrong. */
+/**
+ * State's bandwidth limit resets each minute. After this many pages without progress, the cause must be another one.
+ */
 const MAX_FRUITLESS_PAGES = 10;
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
@@ -32,7 +34,7 @@ export async function writeReport(operator: Operator, runId: string, format: For
 /** Writes a run's report to stdout, for as long as anyone reads it. */
 export async function printReport(operator: Operator, runId: string, format: FormatName): Promise<void> {
   const { stdout } = process;
-  // The error also reaches the callback below, and unheard here it would end the process.
+  // The callback below handles the error. Without a listener here, the error would end the process.
   stdout.on('error', () => undefined);
   for await (const text of readPages(operator, runId, format, stdout.isTTY ? undefined : new ProgressLine())) {
     const safe = stdout.isTTY ? text.split(/\r?\n/).map(printable).join('\n') : text;
@@ -47,7 +49,7 @@ export async function printReport(operator: Operator, runId: string, format: For
 
 async function replaceFile(file: string, pages: AsyncIterable<string>): Promise<void> {
   const partial = `${file}.${randomUUID().slice(0, 8)}.part`;
-  // It names people, so it is for its owner's eyes until they share it.
+  // The report contains user IDs, so only the file's owner may read it.
   const handle = await open(partial, 'wx', 0o600);
   const discard = (): void => {
     for (const signal of SIGNALS) process.off(signal, leave);
@@ -82,7 +84,8 @@ async function* readPages(
 
       fruitless = page.cursor === cursor ? fruitless + 1 : 0;
       if (fruitless === MAX_FRUITLESS_PAGES) {
-        const message = 'State has had no bandwidth to spare for ten minutes; pause the runs at work, then try again.';
+        const message =
+          'State has had no bandwidth to spare for ten minutes; pause the runs that are working, then try again.';
         throw new Failure('failed', 'state-throttled', message);
       }
       cursor = page.cursor;

@@ -1,5 +1,5 @@
 import { defineAction } from '../../lib/operations/action';
 import { control } from '../../lib/operations/control/operations';
 
-/** Everything that operators ask for or about, chosen by the parameter `operation`. */
+/** Answers an operator's requests and questions. The parameter `operation` chooses what the action does. */
 export const main = defineAction(control);

@@ -5,7 +5,7 @@ import { repairUsers } from '../../lib/phases/repair/repair-users';
 import { noteRevocations } from '../../lib/phases/repair/note-revocations';
 import { repeatRemovals } from '../../lib/phases/repair/repeat-removals';
 
-/** Mends one batch of what runs have written and the site has lost. Invoked by an operator, it starts a repair. */
+/** Repairs one batch of twins or users. When an operator invokes this action, it starts a repair. */
 export const main = defineChainAction(
   {
     'repair-twins': repairTwins,

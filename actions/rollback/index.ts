@@ -9,7 +9,7 @@ import {
 } from '../../lib/phases/migration/rollback';
 import { clearLinks, clearTwins, clearUsers } from '../../lib/phases/migration/clear-pods';
 
-/** Undoes one batch, the steps in reverse order. Invoked with only a run's ID, it starts the rollback. */
+/** Undoes one batch, taking the steps in reverse order. Invoked with only a run's ID, it starts the rollback. */
 export const main = defineChainAction(
   {
     'restore-members': restoreMembers,

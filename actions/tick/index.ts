@@ -1,5 +1,5 @@
 import { defineAction } from '../../lib/operations/action';
 import { tick } from '../../lib/automation/tick';
 
-/** Looks after the runs when nobody else does. The alarm invokes it, and so does the webhook after an event. */
+/** The schedule: restarts, pauses and starts runs. The alarm invokes it, and so does the webhook after an event. */
 export const main = defineAction(tick);

@@ -1,4 +1,4 @@
 import { receive } from '../../lib/automation/webhook/receive';
 
-/** Checks who is calling, records the deployment they report, and leaves the work to `tick`. */
+/** Checks the sender of an event, records the reported deployment, and leaves the work to the action `tick`. */
 export const main = receive;

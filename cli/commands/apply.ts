@@ -4,11 +4,11 @@ import { RequestCommand, RUN_ARGUMENT, WORK_FLAGS, workOptions } from '../reques
 
 export default class Apply extends RequestCommand {
   static override description =
-    'Steps 1 and 2: create the twins and convert the users, validate, and hold. Nothing is removed.';
+    'Do steps 1 and 2: create the twins, convert the users, and validate the result. Nothing is removed.';
   static override args = RUN_ARGUMENT;
   static override flags = {
     ...WORK_FLAGS,
-    cutover: Flags.boolean({ description: 'cut over too, without holding' }),
+    cutover: Flags.boolean({ description: 'also do step 3, the cut-over, without waiting for the cutover command' }),
   };
 
   async run(): Promise<RunView> {

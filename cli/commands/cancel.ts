@@ -5,11 +5,11 @@ import { describeNext } from '../next-step';
 
 export default class Cancel extends RequestCommand {
   static override description =
-    'End a run where it is, and let another one write. What it did stays until it is rolled back.';
+    'End a run, so that another run can write. Its changes stay in AEM until you roll it back.';
   static override args = RUN_ARGUMENT;
   static override flags = {
     force: Flags.boolean({
-      description: "end the run even if its AEM is gone, and free AEM's ledger even if the run's records are",
+      description: "end the run even if its AEM is gone, and free AEM's ledger even if the run's records are gone",
     }),
   };
 

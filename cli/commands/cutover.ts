@@ -2,7 +2,8 @@ import type { RunView } from '../../lib/operations/control/view';
 import { RequestCommand, RUN_ARGUMENT, WORK_FLAGS, workOptions } from '../request-command';
 
 export default class Cutover extends RequestCommand {
-  static override description = 'Step 3: remove the stored memberships that dynamic ones have replaced, and validate.';
+  static override description =
+    'Do step 3: remove the stored memberships that dynamic memberships have replaced, and validate the result.';
   static override args = RUN_ARGUMENT;
   static override flags = WORK_FLAGS;
 

@@ -26,7 +26,7 @@ interface DemoResult extends RunView {
 
 export default class Demo extends OperatorCommand {
   static override description =
-    'Migrate a throwaway Oak repository with the real actions, hand it over to an IdP, and compare real logins before and after.';
+    'Migrate invented users in a throwaway Oak repository, hand them over to an IdP, and compare their logins before and after.';
   static override flags = {
     users: Flags.integer({ description: 'how many ordinary users to invent', default: 2_000, min: 1, max: 100_000 }),
     pods: Flags.integer({ description: 'how many publish pods to start', default: 1, min: 1, max: MAX_PODS }),
@@ -40,13 +40,13 @@ export default class Demo extends OperatorCommand {
   async run(): Promise<DemoResult> {
     const { flags } = await this.parse(Demo);
     const prepare = async (pod: Pod): Promise<void> => {
-      this.tell(`Inventing ${formatCount(flags.users)} users, and a few awkward ones…`);
+      this.tell(`Inventing ${formatCount(flags.users)} users, and a few special cases…`);
       await pod.generate({ users: flags.users, groups: GROUPS });
       await pod.load(AWKWARD);
     };
     this.tell('Starting Apache Sling and Oak on loopback…');
     return withThrowawaySandbox({ pods: flags.pods, prepare, onProgress: (line) => this.tell(line) }, (sandbox) =>
-      // The sandbox's variables alone: nothing of the user's own AEM or workspace comes near the demo.
+      // Only the sandbox's variables are passed, so the demo cannot reach the user's own AEM or workspace.
       this.operate((operator) => this.migrate(operator, sandbox, resolve(flags.output)), {
         variables: sandbox.info.env,
       }),

@@ -9,11 +9,11 @@ import { describeNext, PLAN, type NextStep } from '../next-step';
 
 export default class Doctor extends OperatorCommand {
   static override description =
-    'Check the whole way from credentials to dynamic groups, the pods and State. It changes no user or group.';
+    'Check the credentials, the dispatcher, the bundle, the OSGi configuration, the pods and State. No user or group is changed.';
   static override flags = {
     ...IDP_FLAG,
     'accept-gain': Flags.string({
-      description: 'a group that converted users may gain',
+      description: 'a group that converted users are allowed to gain',
       multiple: true,
       helpValue: 'GROUP',
     }),

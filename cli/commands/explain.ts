@@ -8,7 +8,7 @@ import { describeNext } from '../next-step';
 
 export default class Explain extends OperatorCommand {
   static override description =
-    'Show which groups a user has and through what, what each run did to them, and what to do if something is wrong.';
+    'Show which groups a user has and why, what each run did to the user, and what to do if something is wrong.';
   static override args = { user: Args.string({ description: "the user's ID", required: true, ignoreStdin: true }) };
 
   async run(): Promise<Explained> {

@@ -10,7 +10,7 @@ export default class ExportApp extends BaseCommand {
     folder: Args.string({ description: 'where to write the app', required: true, ignoreStdin: true }),
   };
   static override flags = {
-    force: Flags.boolean({ description: "replace an earlier release's files; .env is never touched" }),
+    force: Flags.boolean({ description: 'replace the files of an earlier release; .env is never changed' }),
   };
 
   async run(): Promise<{ folder: string; files: string[] }> {
@@ -18,7 +18,7 @@ export default class ExportApp extends BaseCommand {
     const folder = resolve(args.folder);
     const files = exportApp(folder, packageVersion(), flags.force);
     this.print(
-      `The app is in ${folder}. There, run \`aio app use\`, add the settings of .env.example to .env, and run \`aio app deploy\`.`,
+      `The app is in ${folder}. There, run \`aio app use\`, add the settings of .env.example to .env, and run \`aio app deploy --force-deploy\`.`,
     );
     return { folder, files };
   }

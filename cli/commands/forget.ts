@@ -6,9 +6,11 @@ import { describeNext } from '../next-step';
 
 export default class Forget extends OperatorCommand {
   static override description =
-    'Delete all that is stored of a run, and so its personal data. It can then no longer be rolled back, validated or repaired.';
+    "Delete a run's records, including their personal data. The run can then no longer be rolled back, validated or repaired.";
   static override args = RUN_ARGUMENT;
-  static override flags = { yes: Flags.boolean({ description: 'confirm that the rollback and the reports go too' }) };
+  static override flags = {
+    yes: Flags.boolean({ description: 'confirm that you need neither a rollback nor a report of this run' }),
+  };
 
   async run(): Promise<ForgetResult> {
     const { args, flags } = await this.parse(Forget);

@@ -16,7 +16,7 @@ type Result = RunView & { suggestedMap?: Suggestion[] };
 
 export default class Handover extends RequestCommand {
   static override description =
-    "Hand a completed run's users over to the IdP: their next sync replaces their names with what it asserts.";
+    "Hand a completed run's users over to the IdP. At the next login, each user gets the groups that the IdP sends.";
   static override examples = [
     '<%= config.bin %> <%= command.id %> RUN --idp-export members.csv --dry-run',
     '<%= config.bin %> <%= command.id %> RUN --idp-export members.csv --map groups.csv',
@@ -24,7 +24,7 @@ export default class Handover extends RequestCommand {
   static override args = RUN_ARGUMENT;
   static override flags = {
     ...EXPORT_FLAGS,
-    'dry-run': Flags.boolean({ description: 'say who would be handed over, suggest a map, and change nothing' }),
+    'dry-run': Flags.boolean({ description: 'show who would be handed over, suggest a map, and change nothing' }),
     ...WORK_FLAGS,
   };
 
@@ -33,7 +33,7 @@ export default class Handover extends RequestCommand {
     const { args, flags } = parsed;
     const dryRun = flags['dry-run'] || undefined;
     const comparison = await readComparison(flags, (line) => this.tell(line));
-    if (!comparison) this.tell('Without --idp-export, nothing checks that the IdP asserts the groups of these users.');
+    if (!comparison) this.tell('Without --idp-export, nothing checks that the IdP sends the groups of these users.');
     if (!comparison && !dryRun) return this.request('handover', args.run, ['completed'], workOptions(flags));
     return this.operateOn(args.run, (operator, runId) =>
       this.compare(
@@ -89,7 +89,7 @@ function describeSuggestions(suggestions: Suggestion[]): string[] {
   );
   return [
     '',
-    'These groups have much the same members. Check each row, save them as a file, and give it with --map:',
+    'These groups have mostly the same members. Check each row, save the rows as a file, and give that file with --map:',
     '',
     ...lines,
   ];

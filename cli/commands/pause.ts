@@ -2,7 +2,7 @@ import type { RunView } from '../../lib/operations/control/view';
 import { RequestCommand, RUN_ARGUMENT } from '../request-command';
 
 export default class Pause extends RequestCommand {
-  static override description = 'Stop a run after the batch under way.';
+  static override description = 'Stop a run after its current batch. The resume command continues the run.';
   static override args = RUN_ARGUMENT;
 
   async run(): Promise<RunView> {

@@ -12,7 +12,7 @@ const several = (description: string, helpValue: string) => Flags.string({ descr
 
 export default class Plan extends OperatorCommand {
   static override description =
-    "Check AEM's configuration, and work out every change and who is left alone. It changes no user or group.";
+    "Check AEM's configuration, and work out every change and who is left alone. No user or group is changed.";
   static override examples = [
     '<%= config.bin %> <%= command.id %> --idp saml-idp',
     '<%= config.bin %> <%= command.id %> --idp saml-idp --limit 50',
@@ -20,24 +20,29 @@ export default class Plan extends OperatorCommand {
   ];
   static override flags = {
     ...IDP_FLAG,
-    group: several('only this group and its stored members', 'ID'),
-    'groups-from': inputFlag('only the groups in this list'),
-    'users-from': inputFlag('only the users in this list'),
-    exclude: several('leave this user or group alone', 'ID'),
-    'exclude-from': inputFlag('leave the users and groups in this list alone'),
-    limit: Flags.integer({ description: 'only this many users, as a canary; a later run finishes the rest', min: 1 }),
+    group: several('migrate only this group and its stored members', 'ID'),
+    'groups-from': inputFlag('migrate only the groups in this list'),
+    'users-from': inputFlag('migrate only the users in this list'),
+    exclude: several('do not migrate this user or group', 'ID'),
+    'exclude-from': inputFlag('do not migrate the users and groups in this list'),
+    limit: Flags.integer({
+      description: 'migrate only this many users, as a first trial; a later run migrates the rest',
+      min: 1,
+    }),
     'include-administrators': Flags.boolean({ description: 'also migrate administrator groups and their members' }),
     'include-disabled': Flags.boolean({ description: 'also migrate disabled users' }),
     'include-external-members': Flags.boolean({
-      description: "also migrate users who are stored in the IdP's own groups; a rollback keeps those names",
+      description:
+        "also migrate users who have stored memberships in the IdP's own groups; these become dynamic, and a rollback does not undo that",
     }),
     'accept-gain': several(
-      "a group that people may gain, through autoMembership or by holding its twin's name",
+      "a group that users are allowed to gain, through autoMembership or because they already have its twin's name",
       'GROUP',
     ),
-    'check-path': several('record who can read this path, and validate it after each step', 'PATH'),
+    'check-path': several('record who can read this path, and check after each step that this has not changed', 'PATH'),
     timestamps: Flags.option({
-      description: "ahead keeps the IdP's sync away for ten years; now lets it replace names at the next login",
+      description:
+        "the users' sync timestamps: with 'ahead', the IdP does not update the users for ten years; with 'now', it can replace their dynamic memberships at the next login",
       options: ['ahead', 'now'] as const,
       default: 'ahead' as const,
     })(),

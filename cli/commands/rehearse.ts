@@ -44,7 +44,7 @@ interface Script {
 
 export default class Rehearse extends OperatorCommand {
   static override description =
-    "Play a run's plan, its rollback and its hand-over on a throwaway copy of its users and groups. It never contacts AEM.";
+    "Try a run's plan, its rollback and its hand-over on a throwaway copy of its users and groups. AEM is not contacted.";
   static override args = RUN_ARGUMENT;
   static override flags = {
     ...EXPORT_FLAGS,
@@ -78,7 +78,7 @@ export default class Rehearse extends OperatorCommand {
         );
         const copy = await copyPlan(operator, runId, outline, sandbox);
         const gaps = [...NEVER_COPIED, ...notCopied, ...describeGaps(outline, await findUnlike(sandbox, copy))];
-        // The sandbox's variables alone, so that no request can reach the real AEM or its workspace.
+        // Only the sandbox's variables are passed, so that no request can reach the real AEM or its workspace.
         const variables = { ...sandbox.info.env, AEM_IDENTITY_STATE_MB_PER_MINUTE: '1000' };
         const play = (inner: Operator) =>
           this.play(inner, sandbox, { outline, copy, comparison, login, output: resolve(flags.output) });
@@ -138,7 +138,7 @@ function describeGaps({ spec }: PlanOutline, unlike: string[]): string[] {
     ...(isNarrowed ? ['The users and groups outside the scope of the plan.'] : []),
     ...(unlike.length > 0
       ? [
-          `Some groups of ${formatCount(unlike.length)} user(s), whose login differs from the one in AEM: ${named}. The rehearsal says less about them.`,
+          `Some groups of ${formatCount(unlike.length)} user(s), whose login differs from the one in AEM: ${named}. The rehearsal is less reliable for these users.`,
         ]
       : []),
   ];

@@ -7,7 +7,7 @@ import { describeNext } from '../next-step';
 
 export default class Renew extends OperatorCommand {
   static override description =
-    "Keep a run's records for another year, and with them its rollback, validation and repair. It asks nothing of AEM.";
+    "Keep a run's records for another year. Rollback, validation and repair need them. AEM is not contacted.";
   static override args = RUN_ARGUMENT;
 
   async run(): Promise<RunView> {

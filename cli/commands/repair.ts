@@ -8,18 +8,18 @@ import { OPTIONAL_RUN_ARGUMENT, SiteCommand } from '../site-command';
 
 export default class Repair extends SiteCommand {
   static override description =
-    'Nest twins again, give users back the names that they have lost, and validate. It undoes no known revocation.';
+    'Nest unlinked twins in their groups again, restore lost dynamic memberships, and validate. No known revocation is undone.';
   static override examples = [
     '<%= config.bin %> <%= command.id %> --dry-run',
     '<%= config.bin %> <%= command.id %> --exclude ann',
   ];
   static override args = OPTIONAL_RUN_ARGUMENT;
   static override flags = {
-    'dry-run': Flags.boolean({ description: 'say what would be repaired, and change nothing' }),
-    exclude: Flags.string({ description: 'give this user or group nothing back', helpValue: 'ID', multiple: true }),
-    'exclude-from': inputFlag('the same for the users and groups in this list'),
+    'dry-run': Flags.boolean({ description: 'show what would be repaired, and change nothing' }),
+    exclude: Flags.string({ description: 'do not repair this user or group', helpValue: 'ID', multiple: true }),
+    'exclude-from': inputFlag('do not repair the users and groups in this list'),
     'accept-gain': Flags.string({
-      description: "nest this group's twin although that lets in holders of its name who never had the group",
+      description: "nest this group's twin, even if that gives the group to users who never had it",
       helpValue: 'GROUP',
       multiple: true,
     }),

@@ -13,7 +13,7 @@ const OTHER_EXTENSIONS = new Map<string, FormatName>([
 ]);
 
 export default class Report extends OperatorCommand {
-  static override description = 'Write a report of a run as it stands. It asks nothing of AEM.';
+  static override description = 'Write a report of a run from its records. AEM is not contacted.';
   static override examples = [
     '<%= config.bin %> <%= command.id %> latest --output report.html',
     '<%= config.bin %> <%= command.id %> run-4f9c2a71d0 --format csv > identities.csv',
@@ -22,7 +22,7 @@ export default class Report extends OperatorCommand {
   static override flags = {
     format: Flags.option({
       description:
-        'csv: a row for each identity; html: a page for a change board; jsonl: the audit trail (default: the extension of --output)',
+        'csv: a row for each identity; html: a page for the people who approve the change; jsonl: the audit trail (default: the extension of --output)',
       options: FORMAT_NAMES,
     })(),
     output: Flags.string({ description: 'write to this file rather than to stdout', helpValue: 'FILE' }),

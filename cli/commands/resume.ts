@@ -3,12 +3,12 @@ import type { RunView } from '../../lib/operations/control/view';
 import { RequestCommand, RUN_ARGUMENT, WORK_FLAGS, workOptions } from '../request-command';
 
 export default class Resume extends RequestCommand {
-  static override description = 'Continue a paused, failed or stalled run from its checkpoint.';
+  static override description = 'Continue a paused, failed or stalled run from where it stopped.';
   static override args = RUN_ARGUMENT;
   static override flags = {
     ...WORK_FLAGS,
     'skip-wait': Flags.boolean({
-      description: 'go on although the pods differ; docs/pods.md says when that is safe',
+      description: 'continue although the pods differ; docs/pods.md says when that is safe',
     }),
   };
 

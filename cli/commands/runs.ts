@@ -10,7 +10,7 @@ const SCREENFUL = 20;
 const MAX_WARNINGS = 5;
 
 export default class Runs extends OperatorCommand {
-  static override description = 'List the runs, newest first, each with its done and planned changes.';
+  static override description = 'List the runs, newest first, with the numbers of their done and planned changes.';
   static override flags = {
     limit: Flags.integer({ description: `list this many runs (default: ${SCREENFUL}, or all with --json)`, min: 1 }),
     all: Flags.boolean({ description: 'list every run', exclusive: ['limit'] }),

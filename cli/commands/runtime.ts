@@ -6,9 +6,9 @@ import { startEmbedded } from '../action-client';
 import { describeActivation } from '../describe-activation';
 
 export default class Runtime extends BaseCommand {
-  static override description = 'Keep the embedded runtime up, with its alarms and its webhook, until Ctrl-C.';
+  static override description = 'Keep the embedded runtime running until Ctrl-C, with its schedule and its webhook.';
   static override flags = {
-    port: Flags.integer({ description: 'the port on 127.0.0.1; a free one by default', min: 1, max: 65_535 }),
+    port: Flags.integer({ description: 'the port on 127.0.0.1 (default: a free port)', min: 1, max: 65_535 }),
   };
 
   async run(): Promise<undefined> {
@@ -24,7 +24,7 @@ export default class Runtime extends BaseCommand {
     this.tell(
       `Using ${variables.AEM_URL ? `AEM at ${variables.AEM_URL}` : 'no AEM (AEM_URL is not set)'} through the embedded runtime at ${apihost}.`,
     );
-    // The document comes now, since the command only returns when it is ended.
+    // The JSON document is printed now, because the command returns only when it is stopped.
     if (this.jsonEnabled()) this.logJson({ apihost, namespace, webhookUrl, env });
     this.print(`Webhook: ${webhookUrl}`, 'To reach it with the aio CLI, until Ctrl-C ends it:');
     this.print(...Object.entries(env).map(([name, value]) => `  export ${name}=${value}`));

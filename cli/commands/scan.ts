@@ -9,7 +9,7 @@ export default class Scan extends BaseCommand {
   static override summary = 'Find the code and configuration that must change before the cut-over.';
   static override description =
     'Reads Java, Groovy, JSP and APM scripts, OSGi configuration, repoinit, AC Tool files and content packages. ' +
-    'Lists what it skipped that may matter. Exits with 3 when there is something to change.';
+    'Lists the skipped files that may be relevant. Exits with 3 when there is something to change.';
   static override examples = [
     '<%= config.bin %> <%= command.id %> ../my-site',
     '<%= config.bin %> <%= command.id %> . --format sarif > scan.sarif',

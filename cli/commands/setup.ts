@@ -26,13 +26,15 @@ export default class Setup extends BaseCommand {
       summary: "The IdP's name, in its exact letter case. Default: the project's only IdP, else AEM_IDENTITY_IDP.",
     }),
     account: Flags.string({
-      summary: 'The email of a technical account to allow. Default: that of AEM_CREDENTIALS.',
+      summary: 'The email of a technical account to allow. Default: the email in AEM_CREDENTIALS.',
       multiple: true,
     }),
     credentials: Flags.string({ summary: 'A Developer Console file to read that email from.', multiple: true }),
     project: Flags.string({ summary: 'The AEM project to merge with and, without --output, to write into.' }),
     output: Flags.string({ summary: `The folder to write. Default: the project, or ${DEFAULT_OUTPUT}.` }),
-    app: Flags.string({ summary: "The project's folder under /apps. Default: the one it has." }),
+    app: Flags.string({
+      summary: "The project's folder under /apps. Default: the folder that has its OSGi configuration.",
+    }),
     module: Flags.string({
       summary: 'The Maven module for the OSGi configuration. Default: the one that is deployed.',
     }),
@@ -42,9 +44,13 @@ export default class Setup extends BaseCommand {
       delimiter: ',',
     }),
     expires: Flags.string({
-      summary: `The endpoints' last day, YYYY-MM-DD or ${NEVER}. Default: in ${DEFAULT_DAYS} days.`,
+      summary: `The last day on which the endpoints answer, as YYYY-MM-DD or ${NEVER}. Default: in ${DEFAULT_DAYS} days.`,
     }),
-    'allow-ip': Flags.string({ summary: 'An address or range for a CDN rule.', multiple: true, delimiter: ',' }),
+    'allow-ip': Flags.string({
+      summary: 'An IP address or range that may call the endpoints. Setup writes a CDN rule for it.',
+      multiple: true,
+      delimiter: ',',
+    }),
     saml: Flags.boolean({ summary: 'Write SAML settings in place of a sync handler.' }),
     provider: Flags.boolean({
       summary:
@@ -52,7 +58,7 @@ export default class Setup extends BaseCommand {
       allowNo: true,
     }),
     protection: Flags.option({ options: PROTECTION_LEVELS, summary: 'Set protectExternalIdentities.' })(),
-    force: Flags.boolean({ summary: 'Change files that exist.' }),
+    force: Flags.boolean({ summary: 'Allow changes to existing files.' }),
     'dry-run': Flags.boolean({ summary: 'Write nothing, and show as a diff what --force would change.' }),
   };
 
@@ -92,7 +98,7 @@ export default class Setup extends BaseCommand {
 
 async function readAccount(file: string): Promise<string> {
   const bytes = await readFile(file).catch(() => {
-    // Whoever passed the credentials themselves should not find them in a log.
+    // The value may be the credentials themselves instead of a file name, and those must not appear in a log.
     const name = /^[^{"]{1,200}\.\w{1,8}$/.test(file) ? file : 'the file given as --credentials';
     throw new Failure('usage', 'wrong-usage', `Cannot read ${name}; give the path of the Developer Console's JSON.`);
   });

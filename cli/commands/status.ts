@@ -5,7 +5,7 @@ import { OperatorCommand } from '../operator-command';
 import { RUN_HELP } from '../request-command';
 
 export default class Status extends OperatorCommand {
-  static override description = 'Show where a run is, why it is waiting or has stopped, and its findings.';
+  static override description = "Show a run's progress, why it is waiting or has stopped, and its findings.";
   static override args = { run: Args.string({ description: RUN_HELP, default: 'latest', ignoreStdin: true }) };
 
   async run(): Promise<RunView> {

@@ -4,11 +4,11 @@ import { RequestCommand, RUN_ARGUMENT } from '../request-command';
 import { describeNext, nextStepFor } from '../next-step';
 
 export default class Throttle extends RequestCommand {
-  static override description = 'Change how fast a run may go, also while it is working.';
+  static override description = "Change a run's rate limit, also while the run is working.";
   static override args = RUN_ARGUMENT;
   static override flags = {
     'max-rate': Flags.integer({
-      description: 'identities or memberships a second; 0 for no limit',
+      description: 'handle at most this many identities or memberships per second; 0 means no limit',
       min: 0,
       required: true,
     }),

@@ -6,11 +6,11 @@ import { PODS_FLAG } from '../request-command';
 
 export default class Validate extends SiteCommand {
   static override description =
-    'Check that nobody has lost or gained access through any run whose changes are in AEM. It changes no user or group.';
+    'Check that nobody has lost or gained access through any run whose changes are in AEM. No user or group is changed.';
   static override args = OPTIONAL_RUN_ARGUMENT;
   static override flags = {
     accept: Flags.string({
-      description: 'a user or group whose present loss or gain is intended',
+      description: 'accept the current losses and gains of this user or group as intended',
       helpValue: 'ID',
       multiple: true,
     }),

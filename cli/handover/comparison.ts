@@ -11,7 +11,9 @@ const dependsOn = ['idp-export'];
 
 /** The flags with which `handover` and `rehearse` compare users with the IdP. */
 export const EXPORT_FLAGS = {
-  'idp-export': inputFlag("the IdP's memberships; only users who keep exactly their access are handed over"),
+  'idp-export': inputFlag(
+    "an export of the IdP's memberships; only users who keep exactly their access are handed over",
+  ),
   map: inputFlag("a table that links the IdP's own groups to local groups", dependsOn),
   accept: Flags.string({
     description: 'a user or group whose loss or gain at the next login is intended',
@@ -20,7 +22,7 @@ export const EXPORT_FLAGS = {
     dependsOn,
   }),
   'names-as-exported': Flags.boolean({
-    description: 'a login gives group names exactly as in the export, and does not add ;idp',
+    description: 'declare that a login uses the group names exactly as in the export, and does not add ;idp',
     dependsOn,
   }),
 };
@@ -30,7 +32,7 @@ export interface Comparison {
   idpExport: IdpExport;
   map: GroupLink[];
   accept?: string[];
-  /** The operator's word that a login adds nothing to the names. */
+  /** The operator has declared that a login adds no suffix to the group names. */
   namesAsExported: boolean;
 }
 
@@ -61,7 +63,7 @@ export function areNamesAsExported({ idpExport, namesAsExported }: Comparison, i
   return namesAsExported;
 }
 
-/** Nothing would show whom the link of a group lets in, if the export lacks that group. */
+/** If the export lacks a group of the map, nobody can tell which users its link would give access to. */
 function requireExported(map: GroupLink[], idpExport: IdpExport): void {
   const missing = new Set(map.map(({ idpGroup }) => idpGroup));
   for (const [, groups] of idpExport.entries()) {

@@ -5,8 +5,8 @@ import { areNamesAsExported, type Comparison } from './comparison';
 import { ExportParts } from './export-parts';
 
 /**
- * Uploads what the export says of the run's users, and who is in the groups of the map. Nothing else of it leaves this
- * machine. `onUser` is given the migrated groups and the IdP's groups of each such user.
+ * Uploads the export's entries for the run's users, and the members of the map's groups. No other part of the export
+ * leaves this machine. `onUser` gets the migrated groups and the IdP's groups of each of the run's users.
  */
 export async function uploadExport(
   operator: Operator,

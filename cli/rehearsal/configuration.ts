@@ -19,14 +19,14 @@ const TAKEN = [
   `${OAK}.security.user.UserConfigurationImpl`,
 ];
 
-/** Configurations that bear on logins, and that the sandbox cannot run. */
+/** Configurations that affect logins, and that the sandbox cannot run. */
 const NOT_RUN = /SamlAuthenticationHandler|oauth_client|LdapIdentityProvider/;
 
 export interface Configured {
   options: ConfigurationOptions;
   /** Sentences about what was not copied. */
   notCopied: string[];
-  /** How the login handler spells, which the sandbox's logins imitate. */
+  /** How the login handler spells user IDs and group names. The sandbox's logins spell them in the same way. */
   login: Login;
 }
 
@@ -79,7 +79,10 @@ export async function configureRehearsal(
   };
 }
 
-/** As the bundle tells it from AEM's services. Undefined if the project shows no login handler of the IdP. */
+/**
+ * Finds the spelling in the project, as the bundle finds it in AEM's services. Undefined if the project has no login
+ * handler for the IdP.
+ */
 function loginOf(configurations: PublishConfigurations['configurations'], idp: string): Login | undefined {
   const named = (name: string) =>
     Object.entries(configurations).flatMap(([pid, values]) => (pid.includes(name) ? [values] : []));

@@ -26,7 +26,7 @@ export interface Stage {
   tell(line: string): void;
 }
 
-/** A stored plan, played on a copy of its users and groups. Each step throws if it does not keep the promise. */
+/** Tries a stored plan on a copy of its users and groups. A step throws if it changes access or cannot be undone. */
 export class Rehearsal {
   /** The rehearsed run, as it was last seen. */
   run?: RunView;

@@ -11,7 +11,10 @@ import { tend } from './schedule/tend';
 import { isOpen } from '../platform/settings/window';
 import { warnOfExpiry } from './schedule/expiry';
 
-/** Tends every run, then starts what is due. `event` names an event so new that State may not list it yet. */
+/**
+ * Restarts, pauses or resumes each run as needed, and then starts the work that is due. `event` names an event that is
+ * so new that State may not list it yet.
+ */
 export async function tick(context: Context, { event }: Params): Promise<{ open: boolean; notes: Note[] }> {
   const schedule = readSchedule(context.variables);
   const notes = new Notes(context.log);

@@ -13,8 +13,8 @@ export type Params = Record<string, unknown>;
 export type Handler = (context: Context, params: Params) => Promise<object>;
 
 /**
- * A failure is a result, not an `error`: Runtime answers an error with 502, on which the aio CLI sends the request
- * twice more.
+ * A failure is returned as a result, and not as an `error`. Runtime answers an error with 502, and the aio CLI then
+ * sends the request two more times.
  */
 export type ActionResult = { ok: true } | { ok: false; failure: FailureRecord };
 
@@ -51,7 +51,10 @@ export function defineAction(handle: Handler): (params: Params) => Promise<Actio
   };
 }
 
-/** Makes the `main` of an action of a run's chain. `start` answers operators, who send no `seq`. */
+/**
+ * Makes the `main` of an action that does one batch and then invokes the next action. `start` handles the calls of
+ * operators, which have no `seq`.
+ */
 export function defineChainAction(phases: Phases, start: Handler): (params: Params) => Promise<ActionResult> {
   return defineAction(async (context, params) => {
     if (params.seq === undefined) return start(context, params);

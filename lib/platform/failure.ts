@@ -11,7 +11,7 @@ export interface FailureRecord {
   message: string;
 }
 
-/** An expected failure. Its message gives the cause and the remedy, and never holds a secret. */
+/** An expected failure. Its message gives the cause and the remedy, and never contains a secret. */
 export class Failure extends Error implements FailureRecord {
   override readonly name = 'Failure';
 

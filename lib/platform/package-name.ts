@@ -1,2 +1,2 @@
-/** The Runtime package that holds the actions, as manifest.yml names it. */
+/** The Runtime package that contains the actions, as manifest.yml names it. */
 export const PACKAGE = 'aem-identity';

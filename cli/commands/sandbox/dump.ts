@@ -20,7 +20,7 @@ export default class SandboxDump extends BaseCommand {
         if (!process.stdout.write(text)) await once(process.stdout, 'drain');
       }
     } catch (error) {
-      // A reader such as `head` has seen enough.
+      // A program such as `head` has closed the pipe, which is not an error.
       if ((error as NodeJS.ErrnoException).code !== 'EPIPE') throw error;
     }
   }

@@ -7,14 +7,14 @@ import { describeNext } from '../../next-step';
 export default class SandboxLogin extends BaseCommand {
   static override summary = "Log a user in to the sandbox through the IdP, and print the login's access.";
   static override description =
-    "Oak's external login module syncs the user as if hours had passed. The IdP asserts exactly the groups given.";
+    "Oak's external login module syncs the user as if hours had passed. The IdP sends exactly the groups that you give.";
   static override examples = ["<%= config.bin %> <%= command.id %> ann --group 'gold;saml-idp'"];
   static override args = {
-    user: Args.string({ description: 'The user ID that the IdP asserts.', required: true, ignoreStdin: true }),
+    user: Args.string({ description: 'The user ID that the IdP sends.', required: true, ignoreStdin: true }),
   };
   static override flags = {
     group: Flags.string({
-      summary: 'A group that the IdP asserts, spelled as given.',
+      summary: 'A group that the IdP sends, spelled as given.',
       helpValue: 'NAME',
       multiple: true,
       multipleNonGreedy: true,

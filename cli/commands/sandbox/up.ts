@@ -20,7 +20,7 @@ const DEFAULT_GROUPS = 50;
 const PROGRESS_INTERVAL_MS = 5000;
 
 export default class SandboxUp extends BaseCommand {
-  static override summary = 'Start a real Sling and Oak on this machine to rehearse on.';
+  static override summary = 'Start a real Sling and Oak on this machine, where you can try a migration.';
   static override examples = [
     '<%= config.bin %> <%= command.id %> --users 2000 --groups 50',
     '<%= config.bin %> <%= command.id %> --directory members.json --without dynamic-groups',
@@ -86,7 +86,7 @@ export default class SandboxUp extends BaseCommand {
     return sandbox.info;
   }
 
-  /** A sandbox that is already up will do if it is configured alike and no content was asked for. */
+  /** A running sandbox is reused if it has the same configuration and no content was asked for. */
   private async start(options: Omit<SandboxOptions, 'home'>): Promise<Sandbox> {
     const { without = [], provider, prepare } = options;
     const home = homeDirectory();

@@ -27,6 +27,6 @@ export class Notes {
   fail(error: unknown, runId?: string): void {
     if (!isFailure(error)) this.log.error(error);
     const { code, message } = describeFailure(error);
-    this.warn({ code, message: runId ? `Run ${runId} was passed over. ${message}` : message, runId });
+    this.warn({ code, message: runId ? `Run ${runId} was skipped. ${message}` : message, runId });
   }
 }

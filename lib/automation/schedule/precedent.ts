@@ -29,7 +29,8 @@ export function findObjection(runs: RunDigest[]): string | undefined {
   const precedent = findPrecedent(runs);
   const undone = runs.find((run) => wasCalledOff(run) && run.at > (precedent?.origin.createdAt ?? 0));
   if (undone) return `run ${undone.runId} was ${undone.goal === 'cancel' ? 'cancelled' : 'rolled back'}`;
-  if (precedent?.status === 'forgotten') return `run ${precedent.runId} was forgotten, and its choices with it`;
+  if (precedent?.status === 'forgotten')
+    return `run ${precedent.runId} was forgotten, so its choices are no longer known`;
   if (precedent?.origin.scope === 'narrowed') return `run ${precedent.runId} was a canary or had a narrowed scope`;
   return undefined;
 }
@@ -40,7 +41,8 @@ export function describeObstacle({ runId, status, active }: RunDigest): string {
 
 function isUndecided({ status, empty, origin }: RunDigest): boolean {
   if (status === 'planned') return !empty;
-  // A canary that was blocked until this very deployment still says that the operator does not want everyone yet.
+  // A blocked canary also counts, even if this deployment has removed the cause. It shows that the operator does not
+  // want to migrate everyone yet.
   if (status === 'blocked') return origin.startedBy === 'operator' && origin.scope !== 'everyone';
   return UNFINISHED.includes(status);
 }

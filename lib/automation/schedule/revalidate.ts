@@ -12,12 +12,12 @@ export function findStanding(runs: RunDigest[]): RunDigest | undefined {
   return runs.find(({ stands }) => stands);
 }
 
-/** The run whose chain validates the site, or why there is none although changes stand. */
+/** The run that validates the site, or the reason why no run can do so although changes stand. */
 export type Host = { run: RunDigest } | { obstacle: string };
 
 /**
- * The newest run whose changes stand validates the site. If only those of a forgotten run do, any run with a plan can
- * still check the twins. Undefined if there is nothing to validate.
+ * The newest run whose changes stand validates the site. If only a forgotten run's changes stand, any run with a plan
+ * can still check the twins. Undefined if there is nothing to validate.
  */
 export async function findHost({ context, roster }: Round): Promise<Host | undefined> {
   const known = roster.runs.filter(({ status }) => status !== 'forgotten');
@@ -43,7 +43,7 @@ export async function validateSite(round: Round, host: RunDigest, request: Parti
   return { code: 'validation-started', runId, message: `Run ${runId} validates the site${repair}.` };
 }
 
-/** Validates the site when that is due. A lockout does not wait for the window, so neither does a repair of twins. */
+/** Validates the site when that is due. Twins are repaired also outside the window, because users may be locked out. */
 export async function revalidate(round: Round): Promise<void> {
   const { revalidateHours, repairTwins } = round.schedule;
   if ((revalidateHours === 0 && !repairTwins) || findWorking(round.roster.runs)) return;
@@ -59,7 +59,7 @@ export async function revalidate(round: Round): Promise<void> {
   if (isDue || canRepair) round.notes.add(await validateSite(round, host.run));
 }
 
-/** Nobody watches an unattended validation, so its verdict is repeated until a later one is better. */
+/** Nobody watches an unattended validation, so each tick logs a failed result again until a validation passes. */
 export async function repeatFailedVerdict(round: Round): Promise<void> {
   const latest = await latestValidation(round);
   if (latest?.failure && (await findHost(round))) warnOf(latest, round);

@@ -11,8 +11,9 @@ const KEY = 'schedule.roster';
 const CATCH_UP_SHARE = 0.25;
 
 /**
- * A digest of every run, kept from tick to tick in one record. A dormant run costs one look for a next checkpoint that
- * is not there. The record is only a cache, apart from its memory of forgotten runs, so ticks may overwrite each other.
+ * A summary of every run, kept between ticks in one record. For a run that has long stopped, a tick only checks that
+ * there is no new checkpoint. Apart from its list of forgotten runs, the record is only a cache, so ticks may overwrite
+ * each other's version.
  */
 export class Roster {
   /** False if a run could not be looked at for now. Nothing new is started then, since that run may be in the way. */
@@ -48,7 +49,7 @@ export class Roster {
     const origin = known?.status === 'forgotten' ? undefined : known?.origin;
     const digest = await readDigest(new RunStore(this.context.store, runId), stallCutoff(this.context), origin);
     if (digest) this.digests.set(runId, digest);
-    // Forgetting a run must not make a sweep forget that it was rolled back, or what it left out.
+    // After `forget`, a sweep must still know that the run was rolled back, and what the run left out.
     else if (known?.claimed) this.digests.set(runId, { ...known, status: 'forgotten', active: false, asked: false });
     else this.digests.delete(runId);
     this.changed ||= JSON.stringify(known) !== JSON.stringify(this.digests.get(runId));

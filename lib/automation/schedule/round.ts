@@ -6,7 +6,7 @@ import type { Roster } from './roster';
 import type { RunDigest } from './run-digest';
 import type { Schedule } from '../../platform/settings/schedule';
 
-/** What one tick works with. */
+/** The data and services that one tick, an invocation of the schedule, works with. */
 export interface Round {
   context: Context;
   schedule: Schedule;

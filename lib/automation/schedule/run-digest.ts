@@ -26,11 +26,11 @@ export interface RunDigest extends Pick<Checkpoint, 'runId' | 'seq' | 'at' | 'cl
   /** Whether it is paused, and by the scheduler. */
   pausedAutomatically: boolean;
   active: boolean;
-  /** A request is waiting to be taken up. */
+  /** The run has a request that it has not handled yet. */
   asked: boolean;
-  /** At rest for so long that nothing happens to it without a new checkpoint. */
+  /** The run stopped so long ago that its state cannot change without a new checkpoint. */
   dormant: boolean;
-  /** Whether working on it leads to writes that the window governs. A rollback is never held up. */
+  /** Whether the run's work leads to writes that must stay inside the window. A rollback never waits for the window. */
   migrating: boolean;
   /** Its plan is complete and changes nothing. */
   empty: boolean;

@@ -23,13 +23,16 @@ export async function sweep(round: Round): Promise<void> {
       message: `The sweep waits: ${describeObstacle(obstacle)}.`,
     });
   } else if (objection !== undefined) {
-    notes.warn({ code: 'sweep-declined', message: `There is no sweep, since ${objection}; ${LIFTING_AN_OBJECTION}.` });
+    notes.warn({
+      code: 'sweep-declined',
+      message: `No sweep was started, since ${objection}; ${LIFTING_AN_OBJECTION}.`,
+    });
   } else {
     const runId = await startUnattended(round, SCHEDULER, through);
     notes.add({
       code: 'sweep-started',
       runId,
-      message: `Run ${runId} sweeps for new local users, through ${through}.`,
+      message: `Run ${runId} sweeps for new local users, up to and including ${through}.`,
     });
   }
 }

@@ -6,7 +6,7 @@ import { RunStore } from '../../engine/run/run-store';
 import { askOf, type Round } from './round';
 import type { RunDigest } from './run-digest';
 
-/** Failures that say nothing about the run, only that a service was away. */
+/** Failures that only mean that a service was unavailable. Nothing is wrong with the run itself. */
 const OUTAGES = [...PASSING, 'ims-unavailable', 'state-unavailable', 'state-throttled'];
 
 /** How often the scheduler has resumed a run since its last good batch. A resume clears the run's own counters. */
@@ -21,7 +21,8 @@ export async function tend(round: Round, run: RunDigest): Promise<void> {
   const mayWork = round.open || !run.migrating;
   const silent = run.at < stallCutoff(round.context);
 
-  // A waiting request goes first: the scheduler's pause would overwrite an operator's, and be lifted later.
+  // A pending request is handled first. Otherwise the schedule's pause would replace an operator's pause, and the
+  // schedule would later resume the run.
   if (run.asked) {
     if (silent) await reviveChain(round, run);
   } else if (!mayWork && (status === 'running' || status === 'planning')) {
@@ -31,7 +32,7 @@ export async function tend(round: Round, run: RunDigest): Promise<void> {
     if (silent) await reviveChain(round, run);
   } else if (mayWork && status === 'paused' && run.pausedAutomatically) {
     await askOf(round, run, 'resume');
-    round.notes.add({ code: 'resumed', runId, message: `Run ${runId} goes on after the scheduler's pause.` });
+    round.notes.add({ code: 'resumed', runId, message: `Run ${runId} continues after the schedule had paused it.` });
   } else if (mayWork && status === 'failed' && OUTAGES.includes(run.stopCode ?? '')) {
     await resumeAfterOutage(round, run);
   } else if (mayWork && awaitsCutoverOfNothing(run)) {
@@ -47,14 +48,14 @@ export async function tend(round: Round, run: RunDigest): Promise<void> {
 async function reviveChain(round: Round, { runId, seq, asked, revivals }: RunDigest): Promise<void> {
   const { context, schedule, roster, notes } = round;
   if (!asked && revivals >= schedule.maxRevivals) {
-    giveUp(round, runId, `is stalled after ${revivals} revival(s)`);
+    giveUp(round, runId, `is stalled after ${revivals} restart(s)`);
     return;
   }
   const latest = await new RunStore(context.store, runId).latest();
   if (latest.seq !== seq) return;
   await revive(context, latest, SCHEDULER);
   await roster.refresh(runId);
-  notes.add({ code: 'revived', runId, message: `Run ${runId} had stalled, and goes on from its checkpoint.` });
+  notes.add({ code: 'revived', runId, message: `Run ${runId} had stalled, and continues from where it stopped.` });
 }
 
 async function resumeAfterOutage(round: Round, run: RunDigest): Promise<void> {
@@ -76,7 +77,7 @@ function giveUp({ notes }: Round, runId: string, condition: string): void {
   notes.warn({ code: 'given-up', runId, message: `Run ${runId} ${condition} and is left as it is; ${remedy}.` });
 }
 
-/** Left alone, such a run would keep the ledger from every later one. */
+/** Unless it is ended, such a run keeps the ledger, so that no later run can write. */
 function awaitsCutoverOfNothing({ origin, status, goal, empty, stopCode }: RunDigest): boolean {
   const unattended = origin.startedBy !== 'operator';
   return unattended && status === 'awaiting-cutover' && goal === 'apply' && empty && stopCode === undefined;

@@ -7,13 +7,13 @@ import type { Round } from './round';
 import type { Through } from '../../platform/settings/schedule';
 import { WEBHOOK } from './run-digest';
 
-/** What follows an objection to an unattended run. */
+/** The remedy in a message that says why no unattended run was started. */
 export const LIFTING_AN_OBJECTION = 'unattended runs go on once an operator has completed a run over everyone';
 
 /** Starts a run over everyone, with the choices of the last completed run if there is one, and returns its ID. */
 export async function startUnattended(round: Round, by: string, through: Through): Promise<string> {
   const { context, schedule, roster } = round;
-  // Named after the run before it, so that two ticks at once start one run, whatever each of them wanted it for.
+  // The ID is derived from the previous run. So two simultaneous ticks start only one run, whatever their reasons.
   const requestId = `unattended after ${roster.runs[0]?.runId ?? context.settings.aemUrl}`;
   const precedent = findPrecedent(roster.runs);
   const choices = precedent ? await carryOver(round, precedent.runId, requestId) : { idp: schedule.idp };

@@ -39,7 +39,7 @@ export async function readAdobeEvents(delivery: Delivery, settings: EventSetting
   const envelopes = [documentOf(delivery)].flat().map((envelope) => (envelope ?? {}) as Envelope);
   const isForUs = (envelope: Envelope): boolean =>
     (envelope.recipientclientid ?? envelope.recipient_client_id) === settings.clientId;
-  // The recipient goes first, so that a stranger cannot even make us fetch a key.
+  // The recipient is checked first, so that a stranger cannot make the action download a key.
   if (envelopes.length === 0 || !envelopes.every(isForUs)) {
     const cause = 'The event is for another recipient';
     throw new Refusal(401, 'bad-signature', `${cause}; check AEM_IDENTITY_EVENTS_CLIENT_ID against the registration.`);

@@ -14,9 +14,9 @@ const KEY_TIMEOUT_MS = 4_000;
 const keys = new LRUCache<string, KeyObject>({ max: 16, ttl: 3_600_000 });
 
 /**
- * Whether either of the two signatures is Adobe's. That does not say whom the event is for: all customers share the
- * keys. Fails if it cannot tell because a key is out of reach.
- * Not `@adobe/aio-lib-events`, which calls State for any caller and returns a truthy value for a wrong recipient.
+ * Whether either of the two signatures is Adobe's. That does not show whom the event is for, because all customers
+ * share the keys. Throws if a key that is needed cannot be downloaded. `@adobe/aio-lib-events` is not used, because it
+ * calls State for any caller, and returns a truthy value for a wrong recipient.
  */
 export async function isSignedByAdobe({ headers, body }: Delivery, keysUrl: string): Promise<boolean> {
   const checks = [1, 2].map(async (number) => {

@@ -8,7 +8,7 @@ const EVENT_ID = /^[0-9a-f]{32}$/;
 
 /** What a caller has reported. */
 export interface Deployment {
-  /** Its identity: two reports with one name are one event. */
+  /** Identifies the event. Two reports with the same name are one event. */
   name: string;
   /** Set until Cloud Manager has said that this execution deployed. */
   unconfirmed?: ExecutionId;
@@ -17,15 +17,18 @@ export interface Deployment {
 export interface InboxEvent extends Deployment {
   id: string;
   receivedAt: number;
-  /** Its pipeline deployed and then failed. That can break twins too, but is no occasion to write. */
+  /** The pipeline deployed and then failed. That can unlink twins too, so it starts a validation, but never a run. */
   failedLater?: true;
 }
 
-/** Events from their arrival until they are worked off. Being done has its own key, which no repeat can overwrite. */
+/**
+ * Stores events from their arrival until they are handled. The outcome has its own key, so that a repeated event cannot
+ * overwrite it.
+ */
 export class Inbox {
   constructor(private readonly store: Store) {}
 
-  /** Records a deployment, unless it is known. `outcome` is set once it has been worked off. */
+  /** Records a deployment, unless it is known. `outcome` is set once it has been handled. */
   async record(deployment: Deployment): Promise<{ id: string; repeated: boolean; outcome?: string }> {
     const id = createHash('sha256').update(deployment.name).digest('hex').slice(0, 32);
     const [waiting, outcome] = await this.read(id);
@@ -40,7 +43,7 @@ export class Inbox {
     return typeof hint === 'string' && EVENT_ID.test(hint) ? [...new Set([...ids, hint])] : ids;
   }
 
-  /** The event, if it is still to be worked off. */
+  /** The event, if it has not been handled yet. */
   async findWaiting(id: string): Promise<InboxEvent | undefined> {
     const [waiting, outcome] = await this.read(id);
     if (outcome === undefined) return waiting;

@@ -9,7 +9,7 @@ import { Inbox, type Deployment } from './inbox';
 import { readEventSettings, readSecret, readStarts } from '../../platform/settings/webhook';
 import { readSignedReport, SIGNATURE_HEADER } from './shared-secret';
 
-/** Adobe I/O Events waits ten seconds for an answer, and a cold start comes out of those. */
+/** Adobe I/O Events waits ten seconds for an answer, including the time of a cold start. */
 const ANSWER_MS = 8_000;
 const QUEUE_MS = 1_000;
 const CHALLENGE = /^[!-~]{1,512}$/;
@@ -59,7 +59,7 @@ function requireSetUp<T>(setting: T | undefined): T {
   throw new Refusal(403, 'not-set-up', 'The webhook is not set up for this kind of request; see docs/automation.md.');
 }
 
-/** Records every deployment, and answers about the first that is news. One tick works them all off. */
+/** Records every deployment, and answers about the first one that is new. One tick handles all of them. */
 async function accept(deployments: Deployment[], variables: unknown): Promise<Reply> {
   const starts = readStarts(variables);
   const context = await openContext(variables);

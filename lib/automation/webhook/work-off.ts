@@ -25,7 +25,8 @@ export async function workOffEvents(round: Round, hint: unknown): Promise<void> 
   const note = await (starts === 'validate' ? startValidation(round, newest) : startRunOnce(round, starts, newest));
   notes.add({ ...note, message: `After ${newest.name}: ${note.message}` });
   if (note.code === 'event-waits') return;
-  // What follows the newest deployment covers those before it. It is closed last, so that a crash here repeats nothing.
+  // The work for the newest deployment also covers the earlier ones. The newest event is closed last, so that a crash
+  // here repeats nothing.
   for (const event of [...older, newest]) await inbox.close(event, note.message);
 }
 
@@ -55,7 +56,7 @@ async function confirm({ context, notes }: Round, inbox: Inbox, id: string): Pro
 }
 
 async function startValidation(round: Round, { id, failedLater }: InboxEvent): Promise<Note> {
-  // A validation that is under way is no substitute: it may have begun before the deployment.
+  // A validation that is already running is not enough, because it may have begun before the deployment.
   const working = findWorking(round.roster.runs);
   if (working) return waiting(describeObstacle(working));
   const host = await findHost(round);
@@ -79,7 +80,7 @@ async function startRunOnce(round: Round, through: Through, event: InboxEvent): 
   }
   const runId = findRunSince(roster.runs, event)?.runId;
   if (runId === undefined) return waiting('another tick has just started a run');
-  return { code: 'run-started', runId, message: `Run ${runId} was started, through ${through}.` };
+  return { code: 'run-started', runId, message: `Run ${runId} was started, up to and including ${through}.` };
 }
 
 function findRunSince(runs: RunDigest[], { receivedAt }: InboxEvent): RunDigest | undefined {

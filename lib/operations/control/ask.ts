@@ -53,13 +53,16 @@ async function requestFor(context: Context, runId: string, kind: RequestKind, pa
   return { ...request, repair: { scope, dryRun, exclude: excluded, acceptGains } };
 }
 
-/** Makes a request of a run. A live chain takes it up at its next batch; otherwise it takes effect here and now. */
+/**
+ * Makes a request to a run. A working run handles the request before its next batch. For any other run, the request
+ * takes effect at once.
+ */
 export async function ask(context: Context, runId: string, request: Request, deadSince?: number): Promise<Asked> {
   const records = new RunStore(context.store, runId);
   const cutoff = stallCutoff(context, deadSince);
   let run = await records.latest();
   requireSameAem(context.settings, runId, (await Plan.open(records, run.plan)).spec);
-  // Judged as the run will be once it has taken up what others asked before.
+  // The request is checked against the state that the run will have after the earlier pending requests.
   const pending = await records.pendingRequests(run);
   const ahead = pending.reduce(acknowledge, run);
   const decision = ahead.acknowledged[request.kind] === request.id ? 'already' : decide(ahead, request);
@@ -69,18 +72,18 @@ export async function ask(context: Context, runId: string, request: Request, dea
     await records.putRequest(request);
     run = await records.latest();
   } else if (pending.length > 0) {
-    // Whoever asked first may have died before ringing.
+    // The first caller may have died before it invoked the next action.
     await records.ring();
   }
   if (!isActive(run) || isStalled(run, cutoff)) await revive(context, run, request.by);
-  // The chain may have died too recently to look stalled, and a second one does no harm.
+  // The run's action may have died too recently for the run to look stalled. A second invocation does no harm.
   else if (request.kind === 'resume') await queue(context, run);
 
   const summary = await summarise(records, await records.latest(), cutoff);
   return { ...summary, already: decision === 'already', askedAt: new Date(request.at).toISOString() };
 }
 
-/** Stands in for a chain that has ended or died: takes up a waiting request, or goes on from the checkpoint. */
+/** For a run that has no live action: handles a pending request, or continues from the last checkpoint. */
 export async function revive(context: Context, run: Checkpoint, by: string): Promise<void> {
   const records = new RunStore(context.store, run.runId);
   const [pending] = await records.pendingRequests(run);

@@ -28,12 +28,15 @@ export interface Diagnosis {
 /** The action that answers has a minute in all. */
 const LONGEST_POD_TEST_MS = 20_000;
 
-/** The way to the bundle, in order: one call finds out how far a request gets, and the failure's code says where. */
+/**
+ * The checks that a request must pass on its way to the bundle, in order. One call is made, and the code of its failure
+ * shows which check has failed.
+ */
 const STATIONS: [name: string, note: string, failures: string[]][] = [
   ['connection', 'AEM answers', ['unreachable', 'aem-unavailable']],
   ['login', 'AEM accepts the credentials', ['credentials-rejected']],
   ['dispatcher', 'requests reach the bundle', ['bundle-not-reached']],
-  ['bundle version', 'the bundle speaks our protocol', ['wrong-protocol', 'malformed-answer']],
+  ['bundle version', 'the bundle uses the protocol of this release', ['wrong-protocol', 'malformed-answer']],
   ['allow-list', 'the account may call the bundle', ['not-allowed', 'switched-off']],
 ];
 
@@ -58,7 +61,7 @@ export async function diagnose(
   await check('settings', () => (aem = connectForAnswer(context.settings)).connection.origin);
   await check('credentials', async () => {
     await authorization(parseCredentials(context.settings.aemCredentials), {});
-    return 'they give an authorization';
+    return 'they can be read, and give a token or a password for AEM';
   });
   const reachable = checks.every(({ result }) => result === 'ok');
   const answer = reachable ? await aem.preflight(policy).catch(describeFailure) : undefined;
@@ -83,7 +86,7 @@ export async function diagnose(
   });
   const dynamicGroups = (): string => {
     refuse(blockers.filter((blocker) => !ofServiceUser(blocker)));
-    return `names of ${policy.idp} take effect, and give nothing more`;
+    return `names of ${policy.idp} take effect, and give no additional groups`;
   };
   await check('dynamic groups', dynamicGroups, preflight?.support !== undefined && !isOutdated);
   let pods: Diagnosis['pods'];
@@ -102,7 +105,7 @@ export async function diagnose(
   });
   await check('ledger', async () => {
     const owner = await aem.ledgerOwner();
-    return owner ? `run ${owner} owns it, so no other can be applied yet` : 'free';
+    return owner ? `run ${owner} owns it, so no other run can be applied yet` : 'free';
   });
   await check('automation', () => checkAutomation(context), true);
   await check('State', () => checkState(context), true);
@@ -125,7 +128,7 @@ function checkAutomation({ variables }: Context): string {
   return 'the settings of the schedule and the webhook can be read';
 }
 
-/** The client takes a put that was answered 404 for a success, so only reading it back proves anything. */
+/** The State client treats a 404 for a put as a success, so the value is read back to prove that it was stored. */
 async function checkState({ store, settings }: Context): Promise<string> {
   const key = `doctor.${randomUUID()}`;
   await store.put(key, true, 60);

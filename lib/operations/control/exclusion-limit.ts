@@ -1,7 +1,7 @@
 import type { Blobs } from '../../engine/plan/blobs';
 import { Failure } from '../../platform/failure';
 
-/** Every planning batch holds all exclusions in memory. */
+/** There is a limit because every planning batch keeps all exclusions in memory. */
 const MAX_EXCLUSIONS = 50_000;
 
 export function checkExclusionCount(count: number): void {

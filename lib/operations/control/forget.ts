@@ -22,21 +22,21 @@ export async function forgetRun({ store, settings }: Context, runId: string, con
   const records = new RunStore(store, runId);
   const site = new Site(store, settings.aemUrl);
   const enrolled = (await site.enrolled()).find((each) => each.runId === runId);
-  // Of a run that the site lists, State may have dropped every record.
+  // The site may still list a run although State has deleted all its records.
   const run = await (enrolled ? records.findLatest() : records.latest());
   if (run && (isActive(run) || (run.claimed && !ENDED.includes(run.state.status)))) {
     const remedy = 'cut it over, roll it back or cancel it first. If its AEM is gone, cancel it with --force';
     throw new Failure('refused', 'run-active', `Run ${runId} has not ended; ${remedy}.`);
   }
   if ((await site.latestValidation())?.failingRuns?.includes(runId)) {
-    const cause = `The latest validation found errors in the users of run ${runId}, and only its journal can mend them`;
+    const cause = `The latest validation found errors in the users of run ${runId}, and a repair of those users needs the run's records`;
     const remedy =
       'run `aem-identity repair`, or accept them with `aem-identity validate --accept ID`, and then forget it';
     throw new Failure('refused', 'run-not-verified', `${cause}; ${remedy}.`);
   }
   const changesStay = !run || stands(run);
   if (!confirm) {
-    const cause = `This deletes the plan and journal of run ${runId}, and with them its rollback and its reports`;
+    const cause = `This deletes the records of run ${runId}, which its rollback and its reports need`;
     const effect = changesStay ? `. Its changes stay in AEM: ${NO_MORE_VALIDATION}` : '';
     throw new Failure('refused', 'not-confirmed', `${cause}${effect}; if you are sure, confirm with --yes.`);
   }

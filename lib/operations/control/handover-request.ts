@@ -21,7 +21,7 @@ export const exportPart = Joi.object<ExportPart>({
   absent: listOf(isAbsence).required(),
 });
 
-/** What a request for a hand-over carries. A plain one carries nothing. */
+/** The options of a request for a hand-over. A hand-over without an export or a dry run has none. */
 export async function handoverOptions(
   context: Context,
   runId: string,
@@ -40,7 +40,7 @@ export async function handoverOptions(
   const { records, plan } = await openRun(context.store, runId);
   requireSameAem(context.settings, runId, plan.spec);
   const { policy } = plan.spec;
-  // A dry run has no preflight of its own, and what it says would be false with such a handler.
+  // The batches of a dry run do not check AEM's configuration, and a wrong sync handler would make their result wrong.
   const answer = await connectForAnswer(context.settings).preflight(policy);
   const blockers = [...findBlockers(answer, policy), ...findSyncBlockers(answer, policy)];
   if (dryRun && blockers.length > 0) throw Failure.from(blocked(blockers));

@@ -37,7 +37,7 @@ const status = operation<{ runId: string; deadSince?: number; brief: boolean }>(
     if (asked) run = await records.latest();
     const cutoff = stallCutoff(context, deadSince);
     const summary = await (brief ? summarise : view)(records, run, cutoff);
-    // A request that came in as the run was stopping is about to be taken up.
+    // A request that arrived while the run was stopping is about to be handled.
     return asked && !summary.active ? { ...summary, active: true, stalled: run.at < cutoff } : summary;
   },
 );

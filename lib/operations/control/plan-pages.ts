@@ -11,7 +11,7 @@ const PAGE_BYTES = 700_000;
 
 /** An answer to one of many calls in a row. The caller keeps under State's bandwidth by waiting now and then. */
 export interface Paced {
-  /** How long State's bandwidth takes to pay for this call. */
+  /** How long the caller should wait after this call to stay within State's bandwidth. */
   stateMs: number;
 }
 
@@ -55,7 +55,7 @@ export interface PageParams {
   row: number;
 }
 
-/** Rows of a stored plan. It asks nothing of AEM. */
+/** Reads rows of a stored plan, without contacting AEM. */
 export async function readPlanPage(
   context: Context,
   { runId, table, chunk, row }: PageParams,

@@ -19,7 +19,7 @@ export const deadSince = Joi.number().integer().min(0);
 
 export const id = Joi.string().max(MAX_ID_LENGTH);
 
-/** One ID or several. Never none, since no list means everyone. */
+/** One ID or several. An empty list is refused, because a missing list means everyone. */
 export const ids = Joi.array().items(id).single().min(1).max(MAX_ITEMS);
 
 /** These are stored in each checkpoint of their validation. */

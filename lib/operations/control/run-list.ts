@@ -6,7 +6,7 @@ import { Failure } from '../../platform/failure';
 import { summariseAll, type RunSummary } from './view';
 
 const NAMED_MATCHES = 5;
-/** A shorter start of an ID is too easily a slip, or a row number, that happens to match some run. */
+/** A shorter prefix could be a typing mistake or a row number that matches some run by chance. */
 const SHORTEST_START = 'run-0000'.length;
 
 export interface RunPage {
@@ -16,7 +16,7 @@ export interface RunPage {
 }
 
 export interface RunSelection {
-  /** How many of the newest runs to pass over. */
+  /** How many of the newest runs to skip. */
   offset?: number;
   limit?: number;
   /** Only the runs whose changes are in AEM and that are old enough to expire soon, unless they were renewed. */

@@ -1,7 +1,7 @@
 import { MAX_ITEMS } from '../../platform/aem/protocol';
 import { IdSet } from '../../platform/text/id-set';
 
-/** Keeps a part within Runtime's 1 MB of parameters, whatever the script its IDs are in. */
+/** Keeps a part within Runtime's 1 MB of parameters, even if each character of its IDs needs several bytes. */
 const MAX_PART_BYTES = 500_000;
 
 type IdsAt = (paths: string[]) => Promise<(string | null)[]>;
@@ -14,7 +14,7 @@ export async function canonicalParts(entries: string[], idsAt: IdsAt): Promise<s
   return [...(await lazyCanonicalParts(entries, idsAt))];
 }
 
-/** As `canonicalParts`, with one part unpacked at a time. A set may be emptied, so that no list is held twice. */
+/** As `canonicalParts`, with one part unpacked at a time. A set may be emptied, so that no list is in memory twice. */
 export async function lazyCanonicalParts(entries: string[] | IdSet, idsAt: IdsAt): Promise<Iterable<string[]>> {
   if (entries instanceof IdSet && !entries.find(isPath)) return inParts(entries.sorted());
   const ids = new IdSet();

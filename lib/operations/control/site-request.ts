@@ -11,11 +11,11 @@ export interface EmptySite {
 }
 
 /**
- * The run whose chain validates or repairs the site, and keeps the findings: the newest whose changes stand, or else the
- * newest with a plan. Undefined if there is nothing to check.
+ * The run that validates or repairs the site, and stores the findings. That is the newest run whose changes stand, or
+ * else the newest run with a plan. Undefined if there is nothing to check.
  */
 export async function findHost({ store, settings }: Context): Promise<string | undefined> {
-  // Without an AEM, every run would be another site's.
+  // If AEM_URL is not set, every run would seem to belong to another site.
   const aem = connectForAnswer(settings);
   const site = new Site(store, settings.aemUrl);
   const { runs, expired } = await site.survey();

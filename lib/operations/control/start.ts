@@ -82,7 +82,7 @@ export async function startRun(
   }
 }
 
-/** Deletes the lists that were uploaded for a run that has not come to be. They are personal data. */
+/** Deletes the lists that were uploaded for a run that never started. They are personal data. */
 export async function discardUploads({ store }: Context, requestId: string): Promise<void> {
   const records = new RunStore(store, runIdFor(requestId));
   if (!(await records.findLatest())) await records.deleteAll();
@@ -124,7 +124,7 @@ export function runIdFor(requestId: string): string {
 
 /**
  * The aio CLI may send one request several times, and gives it no ID. So the same parameters get the same ID for a few
- * seconds, unless the run that they started has been put to use: then the operator is asking for a new one.
+ * seconds. If the operator has already used the run that they started, the request is for a new run.
  */
 async function requestIdFor({ store }: Context, params: StartParams): Promise<string> {
   const key = `start.${digest(JSON.stringify(params))}`;
@@ -161,7 +161,7 @@ function specFor({ settings }: Context, params: StartParams, lists: Spec['lists'
       checkPaths,
     },
     lists,
-    // A group named on its own is meant. In a long list, one that is unknown is only reported.
+    // An unknown group that is named directly is an error. In an uploaded list, an unknown group is only reported.
     strictGroups: params.groups !== undefined,
     limit,
     timestamps,

@@ -49,12 +49,12 @@ export interface RunSummary {
   createdBy?: string;
   scope?: Scope;
   updatedAt: string;
-  /** Whether work is under way, or asked for. */
+  /** Whether the run is working, or has been asked to work. */
   active: boolean;
-  /** Work should be under way, and its chain has died. */
+  /** The run should be working, but its action has ended. */
   stalled: boolean;
   progress?: Progress;
-  /** Why the run stopped short of its goal. */
+  /** Why the run stopped before it reached its goal. */
   stop?: FailureRecord;
   pausedBy?: string;
   maxRate: number;
@@ -62,7 +62,7 @@ export interface RunSummary {
   pods?: { seen: number; expected?: number; situation: Situation };
   counts: Counts;
   estimate?: Checkpoint['estimate'];
-  /** Whether the latest validation of the site found no error, and the run has been at rest since. */
+  /** Whether the latest validation of the site found no error, and the run has not worked since. */
   verified: boolean;
   validationFailure?: FailureRecord;
   /** When that validation ended. */
@@ -83,12 +83,15 @@ export interface RunSummary {
 }
 
 export interface RunView extends RunSummary {
-  /** The first findings, gravest first. */
+  /** The first findings, beginning with the most severe. */
   findings: ExplainedFinding[];
   findingPages: number;
 }
 
-/** When a live chain must have saved a checkpoint. A caller may know better that nothing has run since `deadSince`. */
+/**
+ * A working run whose last checkpoint is older than this time is stalled. A caller may know that no action has run
+ * since `deadSince`, which shows a stall sooner.
+ */
 export function stallCutoff({ settings }: Context, deadSince = 0): number {
   return Math.max(Date.now() - settings.stallSeconds * 1000, deadSince);
 }
@@ -97,7 +100,7 @@ export async function summarise(records: RunStore, run: Checkpoint, cutoff: numb
   const plan = await Plan.find(records, run.plan);
   const spec = plan?.spec;
   const { runId, state, counts, estimate, validation } = run;
-  // A run at work is not verified whatever the site says, and `status` asks about it every second.
+  // A working run is never verified, so the site's record is not read. `status` asks for such a run every second.
   const site = spec && !isActive(run) ? new Site(records.store, spec.aemUrl) : undefined;
   const verdict = (await site?.verdictOn(run)) ?? verdictOn(run, undefined);
   return {

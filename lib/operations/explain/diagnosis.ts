@@ -13,7 +13,7 @@ export interface OnPod {
 }
 
 export interface Diagnosis {
-  /** What is wrong, each with the command that mends it. */
+  /** What is wrong, each with the command that repairs it. */
   findings: ExplainedFinding[];
   /** The migrated groups that the user lacks on purpose, and the evidence. */
   ended: { group: string; evidence: string }[];

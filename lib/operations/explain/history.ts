@@ -12,12 +12,12 @@ export interface PastChange extends Change {
   at?: string;
 }
 
-/** What a run's journal has of one user. */
+/** What a run's journal, its record of the changes that it made, says about one user. */
 export interface RunHistory {
   runId: string;
   /** Why the plan left the user alone, as a finding code. */
   leftAlone?: string;
-  /** Why the latest hand-over did, likewise. */
+  /** Why the latest hand-over left the user alone, as a finding code. */
   notHandedOver?: string[];
   /** The groups that the next sync after their hand-over is meant to end. */
   ending?: string[];
@@ -57,7 +57,7 @@ export async function readChunk(
   return true;
 }
 
-/** The first batch after which the journal has the change, found by halving. */
+/** Finds the batch that made the change, by a binary search over the checkpoints. */
 async function timeOf(
   { run, records }: OpenRun,
   route: WriteRoute,

@@ -1,7 +1,7 @@
 import type { UserExplanation } from '../../platform/aem/protocol';
 import type { RunHistory } from './history';
 
-/** Whether a login through the IdP would replace the user's names with what it asserts, and why. */
+/** Whether a login through the IdP would replace the user's names with the groups that the IdP sends, and why. */
 export interface NextSync {
   willSync: boolean;
   reason: string;
@@ -12,16 +12,16 @@ export function describeNextSync({ idp, handler, state }: UserExplanation, runs:
   if (!handler) return { willSync: false, reason: `No sync handler is mapped to the IdP ${idp}.` };
   if (Date.parse(state.lastSynced ?? '') > Date.now()) {
     const run = runs.findLast(({ changes }) => changes.some(({ change }) => change === 'user-converted'));
-    const left = run?.notHandedOver ? ` The last hand-over left them out (${run.notHandedOver.join(', ')}).` : '';
-    const remedy = run ? ` \`aem-identity handover ${run.runId} --idp-export FILE\` lets it sync them.` : '';
+    const left = run?.notHandedOver ? ` The last hand-over left the user out (${run.notHandedOver.join(', ')}).` : '';
+    const remedy = run ? ` \`aem-identity handover ${run.runId} --idp-export FILE\` lets the IdP sync the user.` : '';
     return {
       willSync: false,
-      reason: `Their timestamps are ahead (${state.lastSynced ?? ''}), so ${idp} does not sync them.${left}${remedy}`,
+      reason: `The user's timestamps are in the future (${state.lastSynced ?? ''}), so ${idp} does not sync the user.${left}${remedy}`,
     };
   }
   const effect =
     handler.nestingDepth === 0
-      ? 'That takes all their names away, because user.membershipNestingDepth is 0; set it to 1.'
-      : 'Their names then become what it asserts.';
-  return { willSync: true, reason: `${idp} syncs them at a login, once the last sync has expired. ${effect}` };
+      ? "That sync removes all the user's names, because user.membershipNestingDepth is 0; set it to 1."
+      : 'The user then has the groups that the IdP sends.';
+  return { willSync: true, reason: `${idp} syncs the user at a login, once the last sync has expired. ${effect}` };
 }

@@ -11,7 +11,7 @@ import { isoTime, readCheckpoint, type Format, type Snapshot } from './format';
 import { agendaOf } from '../../engine/run/state';
 import { stopOf, verdictOn } from '../../engine/run/verdict';
 
-/** The checkpoint before the one that is told next. */
+/** The checkpoint before the one that is written next. */
 interface Position {
   previous?: Checkpoint;
 }
@@ -62,14 +62,14 @@ function describeEvent({ plan: { spec } }: Snapshot, { event, runId, instance, s
   }
 }
 
-/** A batch's changes are what the journal says after it and did not say before. */
+/** The changes of a batch are those that the journal has after the batch, and did not have before it. */
 async function findChanges({ records }: Snapshot, previous: Checkpoint, current: Checkpoint): Promise<Entry[]> {
   const { event } = current;
   if (event.type !== 'batch' || !Object.hasOwn(CHANGES, event.phase) || event.items === 0) return [];
   const changesBy = async (run: Checkpoint) =>
     CHANGES[event.phase as WriteRoute](run, await Plan.open(records, run.plan), event.chunk);
   const before = await changesBy(previous);
-  // With the ledger gone, a rollback or cancel takes the batch that was under way as made, and counts nothing.
+  // If the ledger is lost, a rollback or a cancel assumes that the unfinished batch was saved, and counts nothing.
   const assumed = agendaOf(previous.state)?.tasks[0]?.receiptOnly && isDeepStrictEqual(previous.counts, current.counts);
   return (await changesBy(current)).flatMap((change, row) =>
     change && !isDeepStrictEqual(change, before[row])

@@ -10,7 +10,7 @@ import { advanceSurvey, startSurvey, type Survey } from './survey';
 import { accountForUsers, type UserState } from './user-accounts';
 
 const HEADER = '\ufefftype,id,before,after,outcome,reason\r\n';
-/** Excel holds 32,767 characters in a cell. */
+/** Excel allows 32,767 characters in a cell. */
 const CELL_LENGTH = 32_000;
 const FORMULA_START = /^[=+\-@\t\r']/;
 const SHORT_INTEGER = /^(?:0|[1-9]\d{0,10})$/;
@@ -23,7 +23,7 @@ const REWRITTEN = new RegExp(
 
 interface Position {
   survey: Survey;
-  /** Through the chunks of groups, and on through those of users. */
+  /** The position counts the chunks of groups first, and then the chunks of users. */
   chunk: number;
 }
 
@@ -73,7 +73,7 @@ function listed(label: string, names: string[]): string[] {
 
 function row<State>(type: string, account: Account<State>, describe: (state: State) => string): string {
   const { id, before, after, fate, reasons } = account;
-  // The tab makes it a cell that gets an apostrophe, and a list that is read back loses both.
+  // A cell that begins with a tab gets an apostrophe. Both are removed when the file is read as a list.
   const idCell = REWRITTEN.test(id) && !SHORT_INTEGER.test(id) && !FORMULA_START.test(id) ? `\t${id}` : id;
   const afterCell = after === undefined ? 'deleted' : describe(after);
   const cells = [type, idCell, describe(before), afterCell, fate, reasons.map(describeReason).join(' ')];

@@ -7,12 +7,12 @@ import type { Verdict } from '../../engine/run/verdict';
 export const FORMAT_NAMES = ['csv', 'html', 'jsonl'] as const;
 export type FormatName = (typeof FORMAT_NAMES)[number];
 
-/** A run at the checkpoint where its report began. It does not move, even if the run does. */
+/** A run at the checkpoint where its report began. The snapshot stays the same, even if the run continues. */
 export interface Snapshot {
   records: RunStore;
   run: Checkpoint;
   plan: Plan;
-  /** The verdict on the site at that moment. */
+  /** The result of the site's latest validation at that moment. */
   verdict: Verdict;
 }
 

@@ -45,13 +45,13 @@ export function reasonsIn(...sources: Partial<Omit<Outcome, 'index'>>[]): Reason
   return [...reasons.values()];
 }
 
-/** The fate of an identity that the run has yet to write to. */
+/** The outcome for an identity that the run has not written to yet. */
 export function waitingFate({ state }: Checkpoint): Fate {
   const goal = goalOf(state);
   return goal === 'cancel' || goal === 'rollback' ? 'not-reached' : 'planned';
 }
 
-/** The fate of an identity that AEM would not change. */
+/** The outcome for an identity whose change AEM has refused. */
 export function refusedFate(outcomes: Outcome[] | undefined): Fate {
   return hasOutcome(outcomes, ...FAILURES) ? 'failed' : 'left-alone';
 }

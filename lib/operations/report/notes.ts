@@ -8,7 +8,7 @@ import { getScratch, putScratch } from './scratch';
 export interface Note {
   code?: FindingCode;
   detail?: string;
-  /** On a user: a membership that is not as the group's others are. */
+  /** On a user: a membership whose state differs from that of the group's other memberships. */
   membership?: { group: string; stored: boolean; nameGone: boolean };
   /** On a group: whether its planned members are stored, where they have no note of their own. */
   stored?: boolean;
@@ -16,7 +16,7 @@ export interface Note {
   keepsMembers?: true;
 }
 
-/** Notes as they are collected: full parts in State, and a rest. */
+/** Notes while they are being collected: the full parts are in State, and the remaining notes are kept here. */
 export interface Notebook {
   parts: string[];
   loose: [key: number, note: Note][];
@@ -70,7 +70,7 @@ export async function openNotes(records: RunStore, notebook: Notebook): Promise<
   };
 }
 
-/** The 53 bits that a number holds: among a million users, one report in 20,000 has two with the same. */
+/** A hash of 53 bits, which fits in a number. With a million users, one report in 20,000 has two with the same hash. */
 function keyOf(type: string, id: string): number {
   return Number(createHash('sha256').update(`${type} ${id}`).digest().readBigUInt64BE() >> 11n);
 }

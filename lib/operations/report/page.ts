@@ -23,12 +23,12 @@ const PAGE_BYTES = 900_000;
 const PIECE_LENGTH = 50_000;
 const PIECES = new RegExp(`[^]{1,${PIECE_LENGTH}}`, 'gu');
 const WORKING_MS = 10_000;
-/** The store waits out a 429 for longer than the action may run. */
+/** After a 429, the store would wait for longer than the action may run. */
 const DEADLINE_MS = 40_000;
 const THROTTLED_WAIT_SECONDS = 20;
 /** A page may spend this many milliseconds' worth of State bandwidth at once. */
 const BURST_MS = 10_000;
-/** A run at work leaves little bandwidth over, and it comes first. */
+/** A working run needs most of the bandwidth, and has priority over its report. */
 const SHARE_BESIDE_A_RUN = 0.2;
 const FIRST_PAGE = 'start';
 
@@ -58,10 +58,12 @@ interface Bookmark {
   seq: number;
   verdict?: Verdict;
   position: unknown;
-  /** The first line of the step at `position` that is not wholly out yet, and how many of its pieces are. */
+  /**
+   * The first line of the step at `position` that is not completely written, and how many of its pieces are written.
+   */
   line: number;
   piece: number;
-  /** When State's bandwidth allowance will have paid for the traffic so far. */
+  /** The time at which the traffic so far is back within State's bandwidth limit. */
   paidAt: number;
 }
 

@@ -3,7 +3,7 @@ import { Failure } from '../../platform/failure';
 import { encode } from '../../platform/storage/codec';
 import type { RunStore } from '../../engine/run/run-store';
 
-// A report's working records. They lie among the run's keys, so that deleting the run takes them too.
+// A report's temporary records. They are stored among the run's keys, so that deleting the run deletes them too.
 
 const ONE_DAY = 24 * 60 * 60;
 

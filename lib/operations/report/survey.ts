@@ -7,12 +7,12 @@ import { wentAsAsked } from './changes';
 import type { Snapshot } from './format';
 import { addNote, fileNotes, type Note, type Notebook } from './notes';
 
-// Memberships are stored by group and findings as they came, while a report goes by identity. So one pass over both
-// notes whatever departs from the rule. For a run that went as planned there is nothing to read and nothing to note.
+// Memberships are stored by group, and findings in the order in which they arose, but a report is ordered by identity.
+// So one pass over both makes a note of each exception. A run that went as planned needs no reads and no notes.
 
 const NOTES_PER_PART = 20_000;
 const NOTES_IN_A_CURSOR = 100;
-/** The details that differ from user to user stop here; the audit trail has them all. */
+/** The most characters that are kept of details that differ from user to user. The audit trail has all details. */
 const DETAIL_CHARACTERS = 300_000;
 const DETAILS_THAT_NAME_GROUPS = ['joined-after-plan', 'name-missing', 'name-not-ours', 'revocation-pending'];
 
@@ -21,7 +21,7 @@ export interface Survey {
   groupsOnly: boolean;
   chunk: number;
   page: number;
-  /** While a cut-over or its undoing is under way: for each group, whether its first planned member is stored. */
+  /** During a cut-over or its rollback: for each group, whether its first planned member is stored. */
   rules: [group: string, stored: boolean][];
   detailCharacters: number;
   done: boolean;
@@ -35,7 +35,7 @@ export function startSurvey(groupsOnly: boolean): Survey {
 /** Takes in one chunk of memberships or one page of findings. */
 export async function advanceSurvey(snapshot: Snapshot, survey: Survey): Promise<void> {
   const { records, run, plan } = snapshot;
-  // The run's own findings can be told from the plan and the journal, all but this one.
+  // The run's own findings can be derived from the plan and the journal, except `many-groups`.
   const pages = run.findings.byCode['many-groups'] ? countPages(run) : (run.validation?.findings.pages ?? 0);
   if (run.reach['remove-members'] && survey.chunk < plan.chunks('memberships').length) {
     await noteMemberships(snapshot, survey, survey.chunk++);
@@ -63,7 +63,7 @@ async function noteMemberships({ run, plan }: Snapshot, survey: Survey, chunk: n
     const due = restoring || !hasReached(run, 'remove-members', chunk, row);
     if (underWay && !rules.has(group)) rules.set(group, due);
     const [removal, withdrawal, restoration] = [removals.get(row), withdrawals.get(row), restorations.get(row)];
-    // Someone who was listed twice is told by their first row.
+    // For a user who was listed twice, the first row counts.
     if (hasOutcome(removal, 'unchanged') || (restoring && !withdrawal && hasOutcome(removal, 'not-stored'))) return;
 
     const stored = isStored(due, removal, restoration);

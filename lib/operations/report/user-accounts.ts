@@ -24,13 +24,13 @@ export interface UserState {
 interface History {
   user: PlannedUser;
   notes: Note[];
-  /** Step 2 has something to write to them, and has not come to them. */
+  /** Step 2 has something to write to the user, and has not reached the user yet. */
   waiting: boolean;
   conversion?: Conversion;
   converting?: Outcome[];
-  /** Set once the rollback has come to them. */
+  /** Set once the rollback has reached the user. */
   reverting?: Outcome[];
-  /** Their planned groups that the run migrates, and those among them that are cut over. */
+  /** The user's planned groups that the run migrates, and which of these are cut over. */
   migrating: string[];
   cutOver: string[];
 }

@@ -7,7 +7,7 @@ import { ANSWERS, PROTOCOL, type Envelope } from './protocol';
 /** @deprecated Import it from `lib/platform/text/json`. */
 export const parseJson = (text: string): unknown => parse(text);
 
-/** Failures that may pass by themselves, so that the same call is worth making again. */
+/** Temporary failures, after which the same call is worth making again. */
 export const PASSING = ['unreachable', 'aem-unavailable', 'busy', 'repository-error'];
 
 const KINDS: Record<string, FailureKind> = {
@@ -27,7 +27,10 @@ const PRODUCT_PROFILE =
 
 const LENIENT: Joi.ValidationOptions = { allowUnknown: true, convert: false };
 
-/** The bundle's envelope, or undefined if something else answered. The status proves nothing either way. */
+/**
+ * The JSON wrapper of the bundle's answer, or undefined if something else answered. The HTTP status does not show who
+ * answered.
+ */
 export function readEnvelope(body: string): Envelope | undefined {
   const checked = ANSWERS.envelope.required().validate(parse(body), LENIENT);
   return checked.error ? undefined : checked.value;
@@ -68,7 +71,7 @@ function remedyForStranger(status: number, address: string): string {
   return `if Cloud Manager or the CDN has an IP allow list, ${addresses}. Otherwise ${deploy}, and ${PRODUCT_PROFILE}`;
 }
 
-/** A passing failure that came with a time before which AEM is not to be called again. */
+/** A temporary failure whose answer says how long to wait before calling AEM again. */
 export class Postponed extends Failure {
   constructor(
     { kind, code, message }: Failure,
@@ -78,7 +81,9 @@ export class Postponed extends Failure {
   }
 }
 
-/** Leaves a `Retry-After` to the next invocation, or to the operator if it is too long for that too. */
+/**
+ * The next invocation waits for a `Retry-After`. If the wait is too long for that, the operator must resume the run.
+ */
 export function postpone(failure: Failure, delayMs: number, origin: string): Failure {
   if (delayMs <= LONGEST_POSTPONEMENT_MS) return new Postponed(failure, delayMs);
   const cause = `${origin} asked for no requests for ${Math.ceil(delayMs / 1000)} s (Retry-After)`;

@@ -19,7 +19,7 @@ import {
   type WriteRoute,
 } from './protocol';
 
-/** What tells a sync by the IdP from other writes, and a revocation there from a loss. */
+/** The data with which the bundle distinguishes a sync by the IdP from other writes, and a revocation from a loss. */
 export interface SyncClues {
   /** The timestamps in the past that runs write, which are no sign of a sync by the IdP. */
   ownStamps: string[];
@@ -81,7 +81,7 @@ export class Bundle {
     return new Bundle(this.connection.unpinned());
   }
 
-  /** Which pod answers, and its time. The question is the cheapest that every version of the bundle knows. */
+  /** Which pod answers, and its time. This uses the cheapest request that every version of the bundle supports. */
   identify(): Promise<Answer<unknown>> {
     return this.ask('ids', { paths: [], withTime: true }, ANSWERS.ids);
   }
@@ -142,7 +142,10 @@ export class Bundle {
     return (await this.call('expectations', { policy, items, dropCaches }, ANSWERS.flags)).items;
   }
 
-  /** A text for each group that two pods share if it has the same stored members. Only the first if time runs out. */
+  /**
+   * A fingerprint of each group's stored members, for comparing pods. If AEM runs out of time, only the first groups
+   * are answered.
+   */
   async digestMembers(groups: string[]): Promise<(string | null)[]> {
     return (await this.call('member-digests', { groups }, ANSWERS.ids)).items;
   }

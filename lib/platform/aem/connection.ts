@@ -33,8 +33,9 @@ export interface Answer<T> {
 }
 
 /**
- * The authenticated way to the bundle, through a CDN and a dispatcher. Any call may be repeated, also one that was
- * committed before its answer was lost: reads change nothing, and the ledger answers a replayed write.
+ * An authenticated connection to the bundle, through a CDN and a dispatcher. Any call may be repeated, even if it was
+ * committed and its answer was lost. Reads change nothing, and the ledger returns the stored result of a repeated
+ * write.
  */
 export class Connection {
   private csrfToken?: string;

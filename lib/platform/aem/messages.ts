@@ -28,16 +28,16 @@ export interface UserFacts {
   hasPassword?: boolean;
   /** The groups that store the user. */
   groups: string[];
-  /** Those of them that are the IdP's own. */
+  /** Those of the stored groups that are the IdP's own groups. */
   externalGroups?: string[];
   principals: string[];
-  /** Groups that the user lacks although they hold the twin's name. */
+  /** Groups that the user lacks although the user has the twin's name. */
   ineffective?: string[];
   /** Groups that the user has through a link. */
   linked?: string[];
   /** Principals that neither a stored membership nor a twin's own group explains. */
   surplus?: string[];
-  /** Those of them that come from no name, as the sync handler's autoMembership does. */
+  /** Those of the unexplained principals that come from no name, such as those of the sync handler's autoMembership. */
   automatic?: string[];
   readable?: string[];
 }
@@ -49,7 +49,7 @@ export interface GroupFacts {
   /** Whether the twin's name gives all that a stored membership gives. */
   working: boolean;
   parents: string[];
-  /** Who holds the twin's name although no twin is nested yet. */
+  /** Who has the twin's name although no twin is nested yet. */
   holders: string[];
   /** Its principal name, if that is not its ID. */
   principal?: string;
@@ -114,7 +114,7 @@ export interface UserExplanation {
 export interface Membership {
   group: string;
   user: string;
-  /** Whether the user already holds the twin's name. */
+  /** Whether the user already has the twin's name. */
   held: boolean;
 }
 
@@ -183,7 +183,7 @@ export type WriteRoute =
   | 'link-groups'
   | 'unlink-groups';
 
-/** Writes that mend a run's changes. They are not numbered, and not part of its journal. */
+/** Writes that repair a run's changes. They have no batch number, and are not recorded in the run's journal. */
 export type RepairRoute =
   'repair-twins' | 'repair-links' | 'repair-users' | 'repeat-removals' | 'clear-users' | 'clear-twins' | 'clear-links';
 

@@ -14,7 +14,7 @@ export const NO_AFFINITY: FailureRecord = {
     'let the affinity cookie through your CDN in both directions.',
 };
 
-/** A publish pod, and the way to it. */
+/** A publish pod, and the cookie that routes requests to it. */
 export interface Pod {
   /** Its Sling ID. */
   instance: string;
@@ -35,7 +35,8 @@ export async function findPods(aem: Bundle, known: Pod[] = []): Promise<FoundPod
       const { instance, clockAheadMs } = await bundle.identify();
       if (!found.has(instance)) found.set(instance, { instance, cookie: bundle.connection.affinity, clockAheadMs });
     } catch (error) {
-      // A pod that is down serves nobody. One that refuses us, or lacks the bundle, serves people and cannot be checked.
+      // A pod that is down serves nobody, so it can be skipped. A pod that refuses the request, or lacks the bundle,
+      // still serves visitors and cannot be checked.
       if (!isFailure(error, ...PASSING) || known.length < 2) throw error;
       outage = error;
     }
@@ -59,7 +60,10 @@ function probesFor(known: number): number {
   return Math.ceil(Math.log(SEARCHES_PER_MISS) / Math.log(1 + 1 / Math.max(known, 1)));
 }
 
-/** Leaves an empty folder under `/home` on each pod. Where they all arrive, so has what was queued before them. */
+/**
+ * Creates a marker, an empty folder under `/home`, on each pod. Once a pod has received all the markers, it has also
+ * received every change that was queued before them.
+ */
 export function leaveMarkers(pods: Bundle[]): Promise<string[]> {
   return Promise.all(
     pods.map(async (pod) => {

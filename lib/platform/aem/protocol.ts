@@ -18,7 +18,7 @@ import { isFlag, isText, isTexts, listOf, objectOf, optional, schemaOf } from '.
 
 export type * from './messages';
 
-/** The version of the bundle's HTTP API that this code speaks. */
+/** The version of the bundle's HTTP API that this code uses. */
 export const PROTOCOL = 1;
 
 /** The bundle's limits on a request: entries in one list, and characters in one ID. */

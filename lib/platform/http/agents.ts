@@ -19,7 +19,7 @@ export function proxyFor(target: URL): URL | undefined {
   // As for curl, a proxy without a scheme speaks plain HTTP.
   const address = given.includes('://') ? given : `http://${given}`;
   if (/^https?:/i.test(address) && URL.canParse(address)) return new URL(address);
-  // The value is not quoted, since it may hold a password.
+  // The value is not quoted, since it may contain a password.
   throw new Failure('usage', 'bad-setting', "HTTPS_PROXY is not an HTTP proxy's address; give it as http://host:port.");
 }
 

@@ -12,7 +12,7 @@ export async function retry<T>(
   work: () => Promise<T>,
   delayAfter: (error: unknown, attempts: number) => number | undefined,
 ): Promise<T> {
-  // Not p-retry, which is no longer CommonJS, nor async-retry, whose delays cannot follow a Retry-After.
+  // p-retry is not used because it is no longer CommonJS. The delays of async-retry cannot follow a Retry-After.
   for (let attempts = 1; ; attempts++) {
     try {
       return await work();

@@ -74,7 +74,7 @@ export function requireSecureUrl(url: string): URL {
     throw new Failure(
       'usage',
       'invalid-address',
-      `The address of ${target.origin} holds a user name or password; give those as credentials instead.`,
+      `The address of ${target.origin} contains a user name or password; give those as credentials instead.`,
     );
   }
   if (target.protocol === 'http:' && !LOOPBACK.test(target.hostname)) {
@@ -92,9 +92,9 @@ function watched(agent: HttpAgent, onFault: (cause: string) => void): HttpAgent 
   const pool = agent as HttpAgent & { addRequest(request: ClientRequest, options: unknown): void };
   return Object.assign(Object.create(pool) as HttpAgent, {
     addRequest(request: ClientRequest, options: unknown) {
-      // It would wait for ever when an answer with a Content-Length is cut.
+      // node-fetch would wait for ever when an answer with a Content-Length is cut.
       request.once('response', (response) => response.once('error', () => onFault(CUT)));
-      // It would take a proxy's refusal for the server's answer.
+      // node-fetch would take a proxy's refusal for the server's answer.
       request.once('proxyConnect', ({ statusCode }: { statusCode: number }) => {
         if (statusCode !== 200) onFault(`the proxy answered with HTTP ${statusCode}`);
       });

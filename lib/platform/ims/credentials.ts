@@ -44,7 +44,7 @@ export function parseCredentials(encoded: string): Credentials {
     return fromDocument(parseJson(text, () => invalid('are not valid JSON, perhaps cut short or changed by a shell')));
   }
   if (BARE_TOKEN.test(text)) return { kind: 'token', accessToken: text };
-  if (PATH_OR_URL.test(text)) throw invalid('name a file or an address instead of holding its content');
+  if (PATH_OR_URL.test(text)) throw invalid('name a file or an address instead of giving its content');
   const [, username, password] = /^([^:\p{Cc}\ufffd]+):([^\p{Cc}]+)$/u.exec(text) ?? [];
   if (username === undefined || password === undefined) throw invalid('are neither JSON nor user:password');
   return { kind: 'basic', username, password };
@@ -68,7 +68,7 @@ function fromDocument(document: unknown): Credentials {
   if (has('username')) {
     return { kind: 'basic', username: requireText(document, 'username'), password: requireText(document, 'password') };
   }
-  throw invalid('hold no technical account, access token or user name');
+  throw invalid('contain no technical account, access token or user name');
 }
 
 /** The AEM Developer Console's service credentials. */

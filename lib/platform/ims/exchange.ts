@@ -22,8 +22,8 @@ const ASSERTION_SECONDS = 300;
 const UNSTATED_LIFETIME_MS = 600_000;
 
 /**
- * Trades a technical account's credentials for an access token at IMS.
- * Not `@adobe/aio-lib-ims`, which knows only two fixed hosts, not the credentials' `imsEndpoint`, and has no time-out.
+ * Exchanges a technical account's credentials for an access token at IMS. `@adobe/aio-lib-ims` is not used, because it
+ * knows only two fixed hosts, ignores the credentials' `imsEndpoint`, and has no time-out.
  */
 export function exchange(account: Account): Promise<AccessToken> {
   return retry(() => exchangeOnce(account), delayAfter);
@@ -33,7 +33,7 @@ async function exchangeOnce(account: Account): Promise<AccessToken> {
   const { status, headers, text } = await post(account);
   const { access_token: value, expires_in: expiresIn, error } = (parseJson(text) ?? {}) as Record<string, unknown>;
   if (status === 200 && typeof value === 'string' && /^[!-~]+$/.test(value)) {
-    // The JWT exchange counts in milliseconds. Were it seconds, tokens would only be renewed early.
+    // The JWT exchange gives the lifetime in milliseconds. If it gave seconds, tokens would only be renewed too early.
     const lifetimeMs = Number(expiresIn) * (account.kind === 'jwt' ? 1 : 1000);
     return { value, lifetimeMs: lifetimeMs > 0 ? lifetimeMs : UNSTATED_LIFETIME_MS };
   }

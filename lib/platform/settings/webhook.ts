@@ -7,7 +7,7 @@ export interface EventSettings {
   clientId: string;
   keysUrl: string;
   program: string;
-  /** None stands for every pipeline of the program. */
+  /** An empty list means every pipeline of the program. */
   pipelines: string[];
 }
 

@@ -6,7 +6,7 @@ const DAY_MINUTES = 24 * 60;
 const WEEK_MINUTES = 7 * DAY_MINUTES;
 const PERIOD = /^(?:([a-z]+)(?:-([a-z]+))? )?(\d\d?:[0-5]\d)-(\d\d?:[0-5]\d)$/;
 
-/** When writing is allowed, as stretches of the week on a zone's wall clock. Minute 0 is Monday 00:00. */
+/** When writing is allowed, as periods of the week in a time zone's local time. Minute 0 is Monday 00:00. */
 export interface MaintenanceWindow {
   zone: string;
   stretches: { start: number; minutes: number }[];
@@ -17,7 +17,7 @@ export function parseWindow(text: string, zone: string): MaintenanceWindow {
   return { zone, stretches: text.split(',').flatMap((period) => parsePeriod(period.trim())) };
 }
 
-/** Having no window is being always open. */
+/** Without a window, writing is always allowed. */
 export function isOpen(window: MaintenanceWindow | undefined, at: number): boolean {
   if (!window) return true;
   const { weekday, hour, minute } = DateTime.fromMillis(at, { zone: window.zone });
@@ -36,7 +36,7 @@ function parsePeriod(period: string): MaintenanceWindow['stretches'] {
   const [first, last] = [DAYS.indexOf(firstDay ?? 'mon'), DAYS.indexOf(lastDay ?? 'sun')];
   if (first < 0 || last < 0) throw unreadable(period, 'names a day other than Mon, Tue, Wed, Thu, Fri, Sat or Sun');
   const [start, end] = [minuteOfDay(from), minuteOfDay(to)];
-  if (start >= DAY_MINUTES || end > DAY_MINUTES) throw unreadable(period, 'has a time that no day has');
+  if (start >= DAY_MINUTES || end > DAY_MINUTES) throw unreadable(period, 'has an invalid time of day');
   if (start === end) throw unreadable(period, 'ends when it begins');
 
   const minutes = end > start ? end - start : end + DAY_MINUTES - start;

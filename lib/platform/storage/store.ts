@@ -12,7 +12,7 @@ const ATTEMPTS = 3;
 /** The bandwidth limit is counted by the minute, so a 429 is over within one. */
 const THROTTLE_PATIENCE_MS = 70_000;
 
-/** Adobe I/O State with time-outs, patience and errors that say what to do. */
+/** Adobe I/O State with time-outs, retries, and errors that say what to do. */
 export class Store {
   /** The bytes of values sent and received so far, which is what the bandwidth limit counts. */
   traffic = 0;

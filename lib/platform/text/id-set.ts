@@ -55,7 +55,7 @@ export class IdSet implements Iterable<string> {
     return this.at(position).toLowerCase();
   }
 
-  /** The slot that holds this key, or else the one where it belongs. */
+  /** The slot that has this key, or else the one where it belongs. */
   private slotOf(key: string): number {
     for (let probe = hash(key); ; probe++) {
       const slot = probe % this.slots.length;

@@ -1,6 +1,6 @@
 /** No real list or configuration comes near this. A recursive parser runs out of stack at a few thousand levels. */
 export const MAX_DEPTH = 100;
-/** Goes on from the name of a file. */
+/** The rest of a sentence that begins with the name of a file. */
 export const TOO_DEEP = `has JSON that is nested more than ${MAX_DEPTH} levels deep`;
 
 /** A bracket, or a string or a comment, in which brackets do not count. */
@@ -19,7 +19,7 @@ export function isTooDeep(text: string): boolean {
 
 /**
  * The value of a JSON text. For any other text it is undefined, or the error from `refuse` is thrown. `refuse` gets only
- * the line of the mistake, where that is known: the parser's own message quotes the text, which may hold a secret.
+ * the line of the mistake, where that is known: the parser's own message quotes the text, which may contain a secret.
  */
 export function parseJson(text: string, refuse?: (line: number | undefined) => Error): unknown {
   try {

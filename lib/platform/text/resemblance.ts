@@ -9,7 +9,10 @@ export function essenceOf(id: string): string {
     .replace(/[^\p{L}\p{M}\p{N}]/gu, '');
 }
 
-/** The essences of the IDs that an entry may stand for: it may end in a comment, be several IDs, or be `Name <ID>`. */
+/**
+ * The normalised forms of the IDs that an entry may mean. The entry may end in a comment, contain several IDs, or be
+ * `Name <ID>`.
+ */
 export function readingsOf(entry: string): string[] {
   const bare = entry.replace(/^[#\s]+/, '').replace(COMMENT, '');
   return [...new Set([entry, bare, ...bare.split(SEPARATORS)].map(essenceOf))].filter((essence) => essence !== '');

@@ -12,11 +12,11 @@ const GROUP_NAME = ['groupname', 'groupdisplayname'];
 const GROUP_ID = ['groupid', 'groupobjectid'];
 const STATUS = ['oktauserstatus', 'userstatus', 'accountenabled', 'enabled', 'active', 'status'];
 
-/** Which columns of an export hold what. */
+/** The positions of the relevant columns in an export. */
 export interface Columns {
   format: Format;
   user: number;
-  /** Absent in Entra ID's download, which holds the members of one group. */
+  /** Absent in Entra ID's download, which lists the members of one group. */
   group: number | undefined;
   label: number | undefined;
   /** The user's other identifiers. */

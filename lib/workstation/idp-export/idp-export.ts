@@ -11,7 +11,7 @@ export interface IdpExport {
   users: number;
   /** Distinct pairs of a user and a group, with those through nested groups. */
   memberships: number;
-  /** They quote the file, so make them printable before showing them. */
+  /** The notes quote the file, so make them printable before showing them. */
   notes: string[];
   /** With more groups than this, the IdP leaves out the claim or fails. Absent if the format does not tell the IdP. */
   groupLimit: number | undefined;

@@ -68,7 +68,7 @@ function collectRow(row: Row, columns: Columns, groupName: string, directory: Di
 function refuseUnnamedGroup(): never {
   throw listFailure(
     'ambiguous',
-    'lists members but not their group; name each download after its group, as the IdP asserts it, and give the ' +
+    'lists members but not their group; name each download after its group, as the IdP spells it, and give the ' +
       'folder of all downloads, or add a column "group".',
   );
 }

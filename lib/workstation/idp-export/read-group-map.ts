@@ -4,7 +4,7 @@ import { listFailure, type Row } from '../lists/list';
 import { describeEncoding, openListFile } from '../lists/list-file';
 import { Notes } from '../lists/notes';
 
-/** A local group's ID, and the name under which the IdP asserts a group that is to give it. */
+/** A local group's ID, and the name of the IdP's group whose members are to get the local group. */
 export interface GroupLink {
   group: string;
   idpGroup: string;

@@ -47,7 +47,7 @@ async function listTables(path: string): Promise<string[] | undefined> {
   if (other === undefined) return names.map((name) => join(path, name));
   throw listFailure(
     'ambiguous',
-    `holds "${other}", which is not a CSV or XLSX file; give one file, or a folder of tables only.`,
+    `contains "${other}", which is not a CSV or XLSX file; give one file, or a folder of tables only.`,
   );
 }
 

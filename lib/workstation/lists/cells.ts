@@ -36,12 +36,12 @@ export function refuseSurplusCells(row: Row, header: Row): void {
   );
 }
 
-/** Another column than the IDs' may begin with `#` by right, as one of ticket numbers does. */
+/** A column other than the ID column may have values that begin with `#`, such as ticket numbers. */
 export function isComment(row: Row, idColumns: (number | undefined)[]): boolean {
   return COMMENT.test(row.cells[0] ?? '') && (idColumns.includes(0) || countFilled(row) === 1);
 }
 
-/** Our own report has each ID as AEM does, also one that looks like a spreadsheet's error. */
+/** The product's own report has each ID exactly as in AEM, even an ID that looks like a spreadsheet's error. */
 export function readReportedId(row: Row, column: number): string {
   const cell = row.damaged?.includes(column) ? readId(row, column) : (row.cells[column] ?? '');
   return fromPrintable(trimCell(cell.replace(FORMULA_GUARD, '')));

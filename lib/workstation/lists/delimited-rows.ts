@@ -38,7 +38,7 @@ export async function* readRows(
     }
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
-    // The parser's own message quotes the row, which may hold more than IDs.
+    // The parser's own message quotes the row, which may contain more than IDs.
     const cause = error.code === 'CSV_MAX_RECORD_SIZE' ? 'a row of over 1 MB' : 'an unmatched double quote';
     throw listFailure('damaged', `has ${cause} in row ${Number(error.records) + 1}; correct it, or export it again.`);
   }

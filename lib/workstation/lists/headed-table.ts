@@ -46,7 +46,7 @@ export interface TableReader<Columns> {
   findColumns(header: Header): Columns | undefined;
   /** What a file without such a header lacks, and the remedy. */
   withoutHeader: string;
-  /** The columns that hold IDs. */
+  /** The columns that contain IDs. */
   idColumns(columns: Columns): (number | undefined)[];
   readRow(row: Row, columns: Columns): void;
 }

@@ -17,7 +17,7 @@ const TYPE_NAMES = ['type', 'jcrprimarytype'];
 /** Column names that somebody's ID could be as well. */
 const WORDS = new Set(['id', 'ids', 'uid', 'login', 'user', 'users', 'group', 'groups', 'path', 'email']);
 
-/** Which columns of a table hold what. */
+/** The positions of the relevant columns in a table. */
 export interface Columns {
   id: number;
   /** Read where the ID cell is empty. */

@@ -56,7 +56,7 @@ function openStandardInput(): Readable {
 
 /** The readers go through a file more than once, which a pipe does not allow. */
 async function readCopy<T>(open: () => Readable, read: (path: string) => Promise<T>, maxBytes: number): Promise<T> {
-  // The copy names people, so only its owner can open the folder, and Ctrl-C removes it too.
+  // The copy contains user IDs, so only its owner can open the folder. Ctrl-C also removes the folder.
   const folder = mkdtempSync(join(tmpdir(), 'aem-identity-'));
   const remove = (): void => rmSync(folder, { recursive: true, force: true });
   const stopWatching = onExit(remove);

@@ -49,7 +49,7 @@ export async function openListFile(path: string, maxBytes = LIMITS.fileBytes): P
   const encoding = await detectEncoding(readChunks(path, 0));
   const start = iconv.decode(withoutUtf8Mark(firstBytes), encoding);
   if (start.includes('\0') || MARKUP_START.test(start)) {
-    const cause = start.includes('\0') ? 'holds binary data (a zero byte)' : 'is a web page or a document';
+    const cause = start.includes('\0') ? 'contains binary data (a zero byte)' : 'is a web page or a document';
     throw listFailure('unreadable', `${cause}; give a text, CSV, XLSX or JSON file.`);
   }
   const openText = () => decodeFile(path, encoding, firstBytes.length - withoutUtf8Mark(firstBytes).length);

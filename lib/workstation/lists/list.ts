@@ -28,7 +28,7 @@ export interface Row {
 
 type ListProblem = 'unreadable' | 'too-large' | 'empty' | 'ambiguous' | 'wrong-kind' | 'cut-short' | 'damaged';
 
-/** `predicate` goes on from the file's name, which `readList` puts in front. */
+/** `predicate` is the rest of a sentence. `readList` puts the file's name in front of it. */
 export function listFailure(problem: ListProblem, predicate: string): Failure {
   return new Failure('usage', `list-${problem}`, predicate);
 }
@@ -54,7 +54,7 @@ export function tooDeep(): Failure {
 /** Separators alone, a line of a drawn table, a database's row count, or the fence around text from a ticket or a chat. */
 const FILLER = /^(?:[,;]*|(?=[+:| ]*--)[-+:| ]+|\(\d+ rows?\)|```\w*)$/;
 
-/** Whether a row holds nothing but layout. */
+/** Whether a row contains nothing but layout. */
 export function isFiller({ cells }: Row): boolean {
   return cells.every((cell) => FILLER.test(cell));
 }

@@ -11,7 +11,7 @@ export interface Table {
   isDelimited: boolean;
 }
 
-/** Reads the rows that may hold the header into `head`. */
+/** Reads the rows that may contain the header into `head`. */
 export async function readHead(table: Table, head: Row[] = []): Promise<Row[]> {
   for await (const row of table.rows()) {
     if (head.push(row) === HEAD_ROWS) break;
@@ -21,7 +21,7 @@ export async function readHead(table: Table, head: Row[] = []): Promise<Row[]> {
 
 const heads = new WeakMap<Table, Row[]>();
 
-/** The rows that may hold the header, as far as they can be read. They are read once for each table. */
+/** The rows that may contain the header, as far as they can be read. They are read once for each table. */
 export async function tryHead(table: Table): Promise<Row[]> {
   const known = heads.get(table);
   if (known) return known;
@@ -36,7 +36,7 @@ export async function tryHead(table: Table): Promise<Row[]> {
   return head;
 }
 
-/** The column that holds IDs of this kind, if the first rows have a header that names one. */
+/** The column that contains IDs of this kind, if the first rows have a header that names one. */
 export function findIdColumn(head: Row[], kind: ListKind): number | undefined {
   const header = findHeader(head, kind);
   return header && chooseColumns(header, kind)?.id;
@@ -99,7 +99,7 @@ async function collectOnlyColumn(table: Table, kind: ListKind, list: IdCollector
     if (countFilled(row) > 1) {
       throw listFailure(
         'ambiguous',
-        `has several columns in row ${row.number} but no header that says which holds the IDs; ` +
+        `has several columns in row ${row.number} but no header that says which column has the IDs; ` +
           `name that column "${kind} ID".`,
       );
     }

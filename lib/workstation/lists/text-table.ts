@@ -89,7 +89,7 @@ function refuseUnnamedColumns(head: Row[], kind: ListKind): void {
   if (allMatch(/,/) || allMatch(/;.*;/) || (allMatch(/;/) && endings.size > 2)) {
     throw listFailure(
       'ambiguous',
-      `has a comma or semicolon in line after line but no known header; name the column of IDs "${kind} ID", ` +
+      `has a comma or semicolon in many lines but no known header; name the column of IDs "${kind} ID", ` +
         'or put that name alone on the first line if each line is one ID.',
     );
   }

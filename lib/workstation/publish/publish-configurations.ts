@@ -13,7 +13,7 @@ const PID = /^\w+(?:\.[\w$]+)+(?:~.+)?$/;
 export interface Skipped {
   /** Relative to the project. */
   file: string;
-  /** A sentence. It never holds a value. */
+  /** A sentence. It never contains a value. */
   why: string;
   /** Absent for a folder that could not be read. */
   pid?: string;

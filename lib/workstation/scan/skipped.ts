@@ -2,7 +2,7 @@ import { hasHomeFilter, isPom, listMissingModules } from './maven-modules';
 import { isTestModule, type SourceTree } from './source-files';
 import { ANY_USER_API_METHOD } from './user-api-methods';
 
-/** A file or folder that scan does not check, although it may hold something to change. */
+/** A file or folder that scan does not check, although it may contain something to change. */
 export interface Skipped {
   /** Relative to the scanned folder, with forward slashes. */
   file: string;

@@ -9,7 +9,7 @@ import { isInConfigFolder } from './project-files';
 const CONFIG_ROOT = /^((?:.*\/)?jcr_root\/apps\/(.+?)(?:\/osgiconfig)?)\/config(?:\.[^/]+)?\//;
 const ARCHETYPE_MODULE = 'ui.config';
 
-/** A folder that holds `config`, `config.publish` and their siblings. */
+/** A folder that contains `config`, `config.publish` and their siblings. */
 export interface ConfigPlace {
   /** The folder under `/apps`. It can be nested, as in `acme/shop`. */
   app: string;
@@ -64,7 +64,7 @@ export function choosePlace(files: SourceFile[], modules: MavenModule[], { app, 
   throw ask(`Both ${folders} have OSGi configuration for ${apps[0]}; say with --module which one Cloud Service gets.`);
 }
 
-/** The folder of the content package that holds a path. */
+/** The folder of the content package that contains a path. */
 export function packageFolderOf(path: string): string {
   return posix.normalize(path.replace(/(?:^|\/)(?:src\/(?:main\/)?(?:content\/)?)?jcr_root\/.*$/, ''));
 }

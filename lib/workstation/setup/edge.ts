@@ -19,7 +19,7 @@ const ROUTES = [
 
 /** What one section of a dispatcher farm needs. */
 export interface DispatcherSection {
-  /** The way to the section in a farm. */
+  /** The path of names that leads to the section in a farm. */
   names: string[];
   /** The file in `conf.dispatcher.d` that Adobe's default farm includes there. */
   path: string;

@@ -85,7 +85,7 @@ function compare(file: SetupFile, previous: Buffer | undefined): Change {
   return { ...file, previous, status: isSame ? 'unchanged' : 'replaced' };
 }
 
-/** Keeps a link a link, and a file's permissions. */
+/** A symbolic link stays a link, and a file keeps its permissions. */
 function replace(file: string, content: SetupFile['content']): void {
   writeWhole(realpathSync(file), content, statSync(file).mode);
 }
@@ -103,6 +103,6 @@ function writeWhole(file: string, content: SetupFile['content'], mode?: number):
 
 function unusable(file: string, cause: unknown): Failure {
   const { code = String(cause) } = cause as NodeJS.ErrnoException;
-  const message = `Nothing was written, since ${file} cannot be (${code}); clear the way, or choose another --output.`;
+  const message = `Nothing was written, since ${file} cannot be written (${code}); check its permissions and remove whatever blocks its path, or choose another --output.`;
   return new Failure(['EISDIR', 'ENOTDIR'].includes(code) ? 'usage' : 'failed', 'not-writable', message, { cause });
 }

@@ -11,7 +11,7 @@ export const README: SetupFile = {
   path: `${KIT}/README.md`,
   content: `# aem-identity in this project
 
-\`aem-identity setup\` wrote this folder and the OSGi configuration that it listed. Neither holds a secret.
+\`aem-identity setup\` wrote this folder and the OSGi configuration that it listed. Neither contains a secret.
 
 ## Install
 

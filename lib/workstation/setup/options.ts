@@ -94,7 +94,7 @@ export function checkOptions(options: SetupOptions, today: DateTime): SetupOptio
   };
 }
 
-/** The user ID as which AEM knows the holder of these credentials. */
+/** The user ID as which AEM knows the owner of these credentials. */
 export function accountOf(encoded: string): string {
   const credentials = parseCredentials(encoded);
   if (credentials.kind === 'basic') return credentials.username;
@@ -108,6 +108,6 @@ function checkExpiry(expires: string, today: DateTime): void {
   const day = DateTime.fromFormat(expires, 'yyyy-MM-dd', { zone: 'utc' });
   if (day.isValid && day >= today.startOf('day')) return;
   const cause = day.isValid ? 'has passed' : 'is not a date';
-  const message = `--expires ${expires} ${cause}; give the last day of service as YYYY-MM-DD, or ${NEVER}.`;
+  const message = `--expires ${expires} ${cause}; give the last day on which the endpoints answer as YYYY-MM-DD, or ${NEVER}.`;
   throw new Failure('usage', 'wrong-usage', message);
 }

@@ -29,7 +29,7 @@ export function findOtherVersions(folders: string[], version: string): string[] 
   const others = [...new Set(found)].filter((name) => /^\d/.test(name) && name !== version).join(' and ');
   if (!others) return [];
   return [
-    `${REPOSITORY} still holds version ${others}; check that the ${GROUP} dependencies are set in your POMs to ${version}, then delete the folders named ${others}.`,
+    `${REPOSITORY} still contains version ${others}; check that the ${GROUP} dependencies are set in your POMs to ${version}, then delete the folders named ${others}.`,
   ];
 }
 
@@ -42,7 +42,7 @@ function readPackage(root: string, part: string): Buffer {
 
 function extractBundle(zip: Buffer): Uint8Array {
   const [bundle] = Object.values(unzipSync(zip, { filter: ({ name }) => name.endsWith('.jar') }));
-  if (!bundle) throw new Error('the service package holds no bundle');
+  if (!bundle) throw new Error('the service package contains no bundle');
   return bundle;
 }
 

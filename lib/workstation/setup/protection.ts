@@ -59,7 +59,9 @@ function merge(config: OsgiConfig, shipped: Values, level: string | undefined): 
   if (level === undefined) requireKnownLevel(config);
   else if (level !== current) edits.push({ name: LEVEL, set: level });
   if ((level ?? current) === 'Protected') {
-    notes.push(`${path} says Protected: once migrated, only ${NAMES} can edit users, their profiles included.`);
+    notes.push(
+      `${path} says Protected: after the migration, only the service users in ${NAMES} can edit the migrated users and their profiles.`,
+    );
   }
   return { files: edits.length > 0 ? [{ path, content: editConfig(config, edits) }] : [], notes };
 }

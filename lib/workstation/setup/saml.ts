@@ -15,7 +15,10 @@ const SAML = 'com.adobe.granite.auth.saml';
 const SYNC_TYPE = 'identitySyncType';
 const DYNAMIC = 'idp_dynamic_simplified_id';
 
-/** Makes the IdP's names effective through AEM's SAML handler. That may hold a password, so it is edited only in place. */
+/**
+ * Makes the IdP's names effective through AEM's SAML handler. The handler's file may contain a password, so it is
+ * edited in place and never copied.
+ */
 export function configureSaml(
   project: Project,
   idp: string,

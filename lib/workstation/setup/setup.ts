@@ -39,7 +39,7 @@ export async function setUp(given: SetupOptions, { root, version }: Installation
   const source = options.project ? resolve(options.project) : existsSync(join(folder, 'pom.xml')) ? folder : undefined;
   const read = source ? await readProject(source, folder, app, module) : assumeProject(app, module);
   const project = { ...read, environments: [...new Set([...read.environments, ...(options.environments ?? [])])] };
-  // The project comes first: its files are what is deployed, and the output folder may hold an old preview.
+  // The project comes first: its files are what is deployed, and the output folder may contain an old preview.
   const folders = source ? [source, folder] : [folder];
 
   const idp = chooseIdp(options, project);

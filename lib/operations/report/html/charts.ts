@@ -7,7 +7,7 @@ const [WIDTH, HEIGHT] = [460, 180];
 const [LEFT, RIGHT, TOP, BOTTOM] = [52, 452, 10, 156];
 const ACTIVITIES: Activity[] = ['planning', 'writing', 'validating', 'undoing'];
 
-/** The share of each step's planned changes that stands, over the time at work. */
+/** A chart of the share of each step's planned changes that is in AEM, over the run's working time. */
 export function progressChart(samples: Sample[], counts: Counts): Markup {
   const x = timeScale(samples);
   const series = [
@@ -37,7 +37,7 @@ export function throughputChart(samples: Sample[]): Markup {
   );
   const keys = ACTIVITIES.filter((activity) => batches.some((batch) => batch.activity === activity));
   const labels = [0, top / 2, top].map(count);
-  return chart('Throughput', 'identities or memberships a second', samples, labels, markup`${bars}`, keys);
+  return chart('Throughput', 'identities or memberships per second', samples, labels, markup`${bars}`, keys);
 }
 
 export function legend(keys: [style: string, label: string][]): Markup {
@@ -79,7 +79,7 @@ function y(share: number): number {
   return Math.round(10 * (BOTTOM - (BOTTOM - TOP) * Math.min(Math.max(share, 0), 1))) / 10;
 }
 
-/** To a number whose half is round too. */
+/** Rounds up to a number whose half is also a round number. */
 function roundUp(value: number): number {
   const unit = 2 * 10 ** Math.floor(Math.log10(value / 2));
   return Math.ceil(value / unit) * unit;

@@ -7,7 +7,7 @@ import type { History } from './history';
 import type { Verdict } from '../../../engine/run/verdict';
 
 export interface GroupSummary extends GroupAccount {
-  /** The users in the plan whom it stored. */
+  /** The users in the plan who had a stored membership in the group. */
   members: number;
 }
 
@@ -17,7 +17,7 @@ export type Examples = Partial<Record<FindingCode, Pick<Finding, 'id' | 'detail'
 export interface Summary {
   run: Checkpoint;
   spec: Spec;
-  /** The verdict on the site. Without it, that of the run's own latest validation counts. */
+  /** The result of the site's latest validation. If it is absent, the run's own latest validation counts. */
   verdict?: Verdict;
   history: History;
   examples: Examples;

@@ -48,7 +48,7 @@ export function renderDocument(summary: Summary): string {
       <h2 class="${readiness.tone}">${readiness.title}</h2>
       <p>${readiness.reason}</p>
       <ul class="conditions">${readiness.conditions.map(condition)}</ul>
-      <p class="quiet caveat">Not judged: users created after the plan, and custom code. Agree the switch with Adobe.</p>
+      <p class="quiet caveat">This page does not check custom code, or users who were created after the plan. Only Adobe can enable Data Synchronization.</p>
     </section>
     <nav aria-label="Sections">
       <a href="#groups">Groups</a><a href="#findings">Findings</a><a href="#history">Progress</a><a href="#requests">Requests</a><a href="#scope">Scope</a>
@@ -60,7 +60,7 @@ export function renderDocument(summary: Summary): string {
     ${historySection(summary)}
     ${scopeSection(run, spec)}
     <footer class="quiet">This page does not list every user. <code>aem-identity report ${run.runId} --format csv</code> gives a row
-    for each identity, and <code>--format jsonl</code> every request, change and finding.</footer>
+    for each identity, and <code>--format jsonl</code> lists every request, change and finding.</footer>
   </main><script>${ownCode(SCRIPT)}</script></body>
   </html>
   `.source;
@@ -98,7 +98,7 @@ function scopeSection({ counts }: Checkpoint, { lists, limit, policy, timestamps
   const included = (yes: boolean): string => (yes ? 'included' : 'left alone');
   const listed = (values: string[]): string => clip(values.join(', '), 2_000) || 'none';
   const rows = {
-    Scope: `${narrowing.join('; ') || 'every user and group'}${lists.exclude ? ', less those excluded' : ''}`,
+    Scope: `${narrowing.join('; ') || 'every user and group'}${lists.exclude ? ', except those excluded' : ''}`,
     'In the plan': `${counted(counts.users, 'user')} and ${counted(counts.groups, 'group')}`,
     Administrators: included(policy.includeAdministrators),
     'Disabled users': included(policy.includeDisabled),
@@ -107,7 +107,7 @@ function scopeSection({ counts }: Checkpoint, { lists, limit, policy, timestamps
     'Checked paths': listed(policy.checkPaths),
     Timestamps: timestamps === 'ahead' ? 'ten years ahead' : 'the time of the plan',
     "Handed over to the IdP's sync": counted(counts.usersHandedOver, 'user'),
-    'Names withdrawn at the cut-over': count(counts.namesWithdrawn),
+    'Names of revoked memberships removed at the cut-over': count(counts.namesWithdrawn),
   };
   const cells = Object.entries(rows).map(
     ([name, value]) => markup`<tr><th scope="row">${name}</th><td class="free">${value}</td></tr>`,

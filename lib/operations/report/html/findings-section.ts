@@ -4,7 +4,7 @@ import { markup, prose, type Markup } from './markup';
 import type { Summary } from './content';
 import { count } from './wording';
 
-/** These many of each code are in view, and in print, without opening anything. */
+/** This many findings of each code are visible, and are printed, without opening anything. */
 const IN_VIEW = 6;
 
 interface Kind {
@@ -12,7 +12,7 @@ interface Kind {
   count: number;
 }
 
-/** The findings under their remedies, gravest first. */
+/** The findings, grouped by remedy, beginning with the most severe. */
 export function findingsSection(summary: Summary): Markup {
   const { run } = summary;
   const byRemedy = new Map<string, Kind[]>();
@@ -42,6 +42,6 @@ function describeKind({ code, count: total }: Kind, { examples }: Summary): Mark
     <p data-topic><span class="badge ${severity}">${severity}</span> <b>${count(total)} × ${code}</b><br> ${cause}</p>
     <ul class="ids">${entries.slice(0, IN_VIEW)}</ul>
     ${folded.length > 0 && markup`<details data-holder><summary>${count(folded.length)} more</summary><ul class="ids">${folded}</ul></details>`}
-    ${leftOut > 0 && markup`<p class="quiet">Another ${count(leftOut)} are not on this page; the JSON Lines report has all.</p>`}
+    ${leftOut > 0 && markup`<p class="quiet">Another ${count(leftOut)} are not on this page; the JSON Lines report has all findings.</p>`}
   </div>`;
 }

@@ -13,7 +13,7 @@ const PARENTS_NAMED = 3;
 
 const [WIDTH, ROW, BOX, INDENT, DEEPEST] = [940, 32, 24, 22, 6];
 const [GROUP_END, TWIN_START, TWIN_END, BAR_START, BAR_WIDTH] = [330, 366, 640, 730, 80];
-/** Of the monospace font in the boxes. */
+/** The width of one character of the monospace font in the boxes. */
 const CHARACTER_WIDTH = 7.3;
 
 const STYLES: Record<Fate, string> = {
@@ -39,10 +39,10 @@ export function groupsSection({ groups, spec }: Summary): Markup {
   const branches = arrange(groups, PICTURED);
   const selection =
     groups.length > branches.length &&
-    ` These are the ${branches.length} largest of ${count(groups.length)}, counting those they are nested in.`;
+    ` These are the ${branches.length} largest of ${count(groups.length)}, including the groups that they are nested in.`;
   return markup`<section id="groups">
     <h2>Groups and twins</h2>
-    <p class="quiet">A group keeps its rights and its nesting. Its members get the name of its twin, which is nested in it.${selection}</p>
+    <p class="quiet">Each local group keeps its rights and its nesting. Its twin is an external group that is a member of the local group. The users become dynamic members of the twin.${selection}</p>
     ${legend([...fates].sort((a, b) => b[1] - a[1]).map(([fate, number]) => [STYLES[fate], `${count(number)} ${fate}`]))}
     <div class="scroll" tabindex="0" role="region" aria-label="Picture of groups and twins">${picture(branches, spec)}</div>
     ${table(groups, spec)}
@@ -84,7 +84,7 @@ function twin(group: GroupSummary, spec: Spec, y: number): Markup {
 
 function box(style: string, left: number, right: number, y: number, label: string): Markup {
   const room = Math.floor((right - left - 16) / CHARACTER_WIDTH);
-  // An inner svg clips what is wider than reckoned, such as Chinese.
+  // An inner svg clips text that is wider than estimated, such as Chinese.
   return markup`<rect class="${style}" x="${left}" y="${y - BOX / 2}" width="${right - left}" height="${BOX}" rx="5"/>
     <svg x="${left + 8}" y="${y - BOX / 2}" width="${right - left - 10}" height="${BOX}"><text class="id" y="16">${clip(label, room)}</text></svg>`;
 }

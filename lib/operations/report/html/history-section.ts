@@ -13,10 +13,10 @@ export function historySection({ run, spec, history }: Summary): Markup {
   const planning = { at: Date.parse(spec.createdAt), by: spec.createdBy, what: 'plan' };
   const leftOut =
     history.eventsLeftOut > 0 &&
-    markup`<p class="quiet">Left out from the middle: ${counted(history.eventsLeftOut, 'entry', 'entries')}. The JSON Lines report has all.</p>`;
+    markup`<p class="quiet">Left out from the middle: ${counted(history.eventsLeftOut, 'entry', 'entries')}. The JSON Lines report has all entries.</p>`;
   return markup`<section id="history">
     <h2>Progress and throughput</h2>
-    <p class="quiet">Over the time at work. Holds and pauses are left out.</p>
+    <p class="quiet">The charts show only the time in which the run was working. Pauses and the wait for the cut-over are left out.</p>
     <div class="charts">${progressChart(history.samples, run.counts)}${throughputChart(history.samples)}</div>
     <div class="scroll" tabindex="0" role="region" aria-label="Steps"><table>
     <thead><tr><th>Step</th><th>First begun</th><th class="number">Items</th><th class="number">Time</th><th class="number">A second</th></tr></thead>
@@ -24,7 +24,7 @@ export function historySection({ run, spec, history }: Summary): Markup {
   </section>
   <section id="requests">
     <h2>Who asked for what</h2>
-    <table><thead><tr><th>When</th><th>Who, as they named themselves</th><th>What</th></tr></thead>
+    <table><thead><tr><th>When</th><th>Who (not authenticated)</th><th>What</th></tr></thead>
     <tbody>${[planning, ...history.events].map(eventRow)}</tbody></table>${leftOut}
   </section>`;
 }

@@ -10,7 +10,7 @@ export type Activity = 'planning' | 'writing' | 'validating' | 'undoing';
 
 /** The run after one batch, or after several in a long run. */
 export interface Sample {
-  /** The time at work so far: holds, pauses and dead chains are left out. */
+  /** The run's working time so far, without the hold, the pauses and the times when the run was stalled. */
   ms: number;
   items: number;
   activity: Activity;
@@ -18,7 +18,7 @@ export interface Sample {
   standing: [number, number, number];
 }
 
-/** A run's checkpoints, boiled down to a size that does not grow with them. */
+/** A summary of a run's checkpoints. Its size does not grow with their number. */
 export interface History {
   /** How many checkpoints it has taken in, and how many go into one sample. */
   taken: number;
@@ -92,7 +92,7 @@ function eventsOf({ event, at }: Checkpoint): History['events'] {
       return [{ at: event.request.at, by, what: what.filter(Boolean).join(', ') }];
     }
     case 'revived':
-      return [{ at, by: event.by, what: 'restart of a stalled chain' }];
+      return [{ at, by: event.by, what: 'restart of a stalled run' }];
     case 'ledger-freed':
       return [{ at, by: event.by, what: 'cancel with --force, which freed the ledger' }];
     case 'failure':

@@ -3,7 +3,7 @@ import type { GroupSummary } from './content';
 export interface Branch {
   group: GroupSummary;
   depth: number;
-  /** The index of the branch that it hangs from. */
+  /** The index of the parent branch. */
   parent?: number;
 }
 

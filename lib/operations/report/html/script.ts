@@ -1,6 +1,6 @@
 /**
- * The page's search. An entry matches by its own text and by the topic of each holder around it; a holder is shown,
- * and opened, if an entry in it matches.
+ * The page's search. An entry matches by its own text, and by the topic of each container around it. A container is
+ * shown and opened if one of its entries matches.
  */
 export const SCRIPT = `
 const input = document.getElementById('search');

@@ -78,7 +78,8 @@ function hasRoom(listed: NonNullable<Examples[FindingCode]>): boolean {
 async function addExamples({ records, run }: Snapshot, position: Position): Promise<void> {
   for (const { code, id, detail } of await readPage(records, run, position.page++)) {
     const listed = (position.examples[code] ??= []);
-    // A user of another IdP who stays stored matters for the readiness, and must not be crowded out by the others.
+    // A user of another IdP who keeps a stored membership affects the readiness, so such users are listed in preference
+    // to the others.
     if (code === 'other-idp' && detail?.includes(STAYS_STORED)) {
       position.othersStored++;
       makeRoomForStored(listed);

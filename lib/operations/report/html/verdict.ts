@@ -8,7 +8,7 @@ import { stopOf, verdictOn, type Verdict } from '../../../engine/run/verdict';
 import type { Examples } from './content';
 import { countAnswering } from '../../../engine/run/pods';
 
-/** `open` is not yet; `note` does not stand in the way, but someone has to accept it. */
+/** `open` means "not met yet". `note` does not prevent readiness, but someone has to accept it. */
 export type Tone = 'good' | 'note' | 'open' | 'bad';
 
 export interface Judgement {
@@ -38,7 +38,7 @@ const UNFINISHED: FindingCode[] = [
   'idp-name-differs',
 ];
 
-/** These stay local until someone decides otherwise. Built-in, service and external identities are not in question. */
+/** These stay local until someone decides otherwise. Built-in, service and external identities are not counted. */
 const STAYING_LOCAL: FindingCode[] = [
   'administrator',
   'disabled-user',
@@ -65,7 +65,7 @@ type Named = NonNullable<Examples[FindingCode]>[number];
 
 const judge = (tone: Tone, title: string, reason: string): Judgement => ({ tone, title, reason });
 
-/** Where the run stands, and what it has shown about people's access. */
+/** Describes the run's status, and what its validation has shown about the users' access. */
 export function judgeRun(run: Checkpoint, spec: Spec, verdict: Verdict = verdictOn(run, undefined)): Judgement {
   const { status } = run.state;
   const stop = stopOf(run, verdict);
@@ -77,7 +77,8 @@ export function judgeRun(run: Checkpoint, spec: Spec, verdict: Verdict = verdict
     if (!verdict.verified) return judge('open', `${done}, and being validated`, 'The validation has not ended yet.');
     const promise = `Nobody lost or gained access through the migration${describeAccepted(run, spec)}.`;
     const lingering = tell(run, LINGERING);
-    const doubt = lingering && `A membership that someone revoked may live on through its name: ${lingering}.`;
+    const doubt =
+      lingering && `A user may still have a revoked membership, because the run had to keep its name: ${lingering}.`;
     const reason = [promise, sequel, doubt].filter(Boolean).join(' ');
     return judge(doubt ? 'note' : tone, `${done} and verified`, reason);
   };
@@ -90,7 +91,7 @@ export function judgeRun(run: Checkpoint, spec: Spec, verdict: Verdict = verdict
     case 'blocked':
       return judge('bad', 'Blocked', `Nothing has been changed. ${stopped}`);
     case 'running':
-      return judge('open', 'In progress', 'The run was still at work when this page was written.');
+      return judge('open', 'In progress', 'The run was still working when this page was written.');
     case 'paused':
       return judge('open', 'Paused', stopped);
     case 'failed':
@@ -99,14 +100,16 @@ export function judgeRun(run: Checkpoint, spec: Spec, verdict: Verdict = verdict
       return judge(
         'open',
         'Cancelled',
-        run.claimed ? 'What was done stands until a rollback.' : 'Nothing was changed.',
+        run.claimed ? 'The changes so far stay in AEM until the run is rolled back.' : 'Nothing was changed.',
       );
     case 'rolling-back':
       return judge('open', 'Rolling back', 'The run was still undoing its changes when this page was written.');
     case 'rolled-back': {
       if (!run.claimed) return judge('open', 'Rolled back', 'Nothing had been changed.');
       const left = tell(run, LEFT_BEHIND);
-      return left ? atRest('note', 'Partly rolled back', `What had to stay: ${left}.`) : atRest('good', 'Rolled back');
+      return left
+        ? atRest('note', 'Partly rolled back', `The rollback had to keep: ${left}.`)
+        : atRest('good', 'Rolled back');
     }
     case 'awaiting-cutover':
       return atRest('open', 'Applied', 'Stored memberships stay until the cut-over.');
@@ -139,7 +142,7 @@ export function judgeReadiness(
     return { ...judge(tone, 'Not ready for Data Synchronization', reason), conditions, checks: conditions };
   }
   const local = total(run, STAYING_LOCAL) + othersStored;
-  const proviso = `Provided that ${counted(local, 'identity', 'identities')} may stay local or stored, as listed below.`;
+  const proviso = `The site is ready if ${counted(local, 'identity', 'identities')} may stay local or stored, as listed below.`;
   const reason = local > 0 ? proviso : 'Every condition is met.';
   return {
     ...judge(local > 0 ? 'note' : 'good', 'Ready for Data Synchronization', reason),
@@ -162,7 +165,7 @@ function judgeAccess(run: Checkpoint, { verified, at, failure }: Verdict): Judge
   const { state, counts } = run;
   if (failure) return judge('bad', 'Validation failed', failure.message);
   if (!verified || at === undefined || state.status !== 'completed') {
-    return judge('open', 'The end state is not verified', 'The validation that counts follows the cut-over.');
+    return judge('open', 'The end state is not verified', 'Only a validation after the cut-over can verify it.');
   }
   const compared = `${counted(counts.users, 'user')} compared with the plan, at ${moment(at)}.`;
   const forgotten = total(run, ['run-forgotten']);
@@ -176,7 +179,11 @@ function judgeAccess(run: Checkpoint, { verified, at, failure }: Verdict): Judge
 
 function judgeScope(spec: Spec): Judgement {
   return isNarrowed(spec)
-    ? judge('open', 'The scope was narrowed', 'Only a run without a list or a limit can speak for the whole system.')
+    ? judge(
+        'open',
+        'The scope was narrowed',
+        'Only a run without a list or a limit shows whether the whole site is ready.',
+      )
     : judge('good', 'The scope was not narrowed', 'The run was given neither a list nor a limit.');
 }
 
@@ -189,14 +196,18 @@ function judgePods(run: Checkpoint): Judgement {
   // A validation that broke off, or that follows step 1 or a rollback, has not compared them.
   const { endedAt, stage, failure } = run.validation ?? {};
   if (endedAt === undefined || stage === 'twins' || stage === 'rollback' || failure?.kind === 'failed') {
-    return judge('open', 'Publish pods are not compared', 'That is part of validating step 2 and the cut-over.');
+    return judge(
+      'open',
+      'Publish pods are not compared',
+      'The validations after step 2 and after the cut-over compare the pods.',
+    );
   }
   return judge(
     'good',
     'No publish pod differs',
     run.pods
       ? `${counted(countAnswering(run.pods), 'pod')} answered at this address, and each was asked about every user.`
-      : 'Each that answered at this address agreed on a sample of users.',
+      : 'Each pod that answered at this address agreed on a sample of users.',
   );
 }
 

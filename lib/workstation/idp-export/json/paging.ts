@@ -6,11 +6,11 @@ const EXPAND_LIMIT = 20;
 
 type Kind = 'user' | 'group';
 
-/** Finds out whether a file holds every page of its responses. Missing entries would read as lost access. */
+/** Finds out whether a file contains every page of its responses. Missing entries would look like lost access. */
 export class Paging {
   /** The entries since the last page ended. */
   private page: { kind?: Kind; count: number } = { count: 0 };
-  /** SCIM: how many entries came of each query, which is known by its kind and its `totalResults`. */
+  /** For SCIM: the number of entries from each query. A query is identified by its kind and its `totalResults`. */
   private readonly queries = new Map<string, { kind?: Kind; total: number; count: number }>();
   /** The query whose last page so far points to another. */
   private unfinished: { context: string; total: number; count: number } | undefined;

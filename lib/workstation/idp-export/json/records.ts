@@ -14,12 +14,12 @@ interface OpenRecord {
   depth: number;
 }
 
-/** `array` is the lower-case name of the array that held the record, or empty at the top of the file. */
+/** `array` is the lower-case name of the array that contained the record, or empty at the top of the file. */
 export type OnRecord = (record: unknown, array: string) => void;
 
 /**
  * Streams any number of JSON documents, one after another or in arrays. The entries of a long array come one by one,
- * before the object that holds the array, in which it is then empty. This only finds where records end, and leaves
+ * before the object that contains the array, in which it is then empty. This only finds where records end, and leaves
  * the parsing to a parser.
  */
 export async function streamRecords(chunks: AsyncIterable<string>, onRecord: OnRecord): Promise<void> {

@@ -8,7 +8,7 @@ export const GROUP_ARRAYS = ['groups', 'memberof', 'transitivememberof'];
 
 export type Dialect = 'scim' | 'graph';
 
-/** Whose JSON a record is, if it shows that. */
+/** Whether a record is from SCIM or from Microsoft Graph, if the record shows that. */
 export function dialectOf(record: Fields): Dialect | undefined {
   if (record.has('schemas', 'resources', 'username', 'display') || record.text('value')) return 'scim';
   return record.has('@odata.context', '@odata.type', 'userprincipalname', 'value') ? 'graph' : undefined;
@@ -18,7 +18,7 @@ export function dialectOf(record: Fields): Dialect | undefined {
 export function kindOf(record: Fields): 'page' | 'user' | 'group' | 'other' {
   const schemas = String(record.get('schemas'));
   if (record.has('error') || schemas.endsWith(':Error')) {
-    throw listFailure('damaged', 'holds an error response of the IdP; repeat that request, and save its result.');
+    throw listFailure('damaged', 'contains an error response of the IdP; repeat that request, and save its result.');
   }
   if (record.has('resources', 'totalresults') || Array.isArray(record.get('value'))) return 'page';
   if (userNameOf(record)) return 'user';

@@ -53,7 +53,7 @@ export class Accounts {
     return account === undefined || account === SEVERAL || matches.size > 1 ? undefined : this.ids.at(account);
   }
 
-  /** Put off until they are needed, because memory is scarcest while the file is read. */
+  /** These are added only when they are needed, because memory use is highest while the file is read. */
   private addStems(): void {
     for (; this.accountsWithStems < this.ids.size; this.accountsWithStems++) {
       for (const stem of stemsOf(this.ids.at(this.accountsWithStems))) this.addAlias(this.accountsWithStems, stem);

@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto';
 import { IntList } from './int-list';
 
 const BUCKET_MASK = 2 ** 20 - 1;
-/** The fields of an entry. The lowest byte of VALUE holds 8 more bits of the hash. */
+/** The fields of an entry. The lowest byte of VALUE stores 8 more bits of the hash. */
 const [HASH, VALUE, NEXT] = [0, 1, 2];
 const FIELDS = 3;
 
@@ -19,7 +19,7 @@ interface Fingerprint {
 
 /** Numbers by text, in 12 bytes each: it keeps a fingerprint of each text, and not the text itself. */
 export class FingerprintMap {
-  /** Each bucket is a chain of entries. An entry is known by its position, and none is at 0. */
+  /** Each bucket is a linked list of entries. An entry is identified by its position, and position 0 is not used. */
   private readonly buckets = new IntList();
   private readonly entries = new IntList();
   private end = FIELDS;

@@ -1,8 +1,8 @@
 import { IntList } from './int-list';
 
 /**
- * The groups of each account, as a chain that leads from its last group back to its first. A link is 0 for no group,
- * a positive number for a row, or `~group` for the first group, which needs no row.
+ * The groups of each account, as a linked list from its last group back to its first. A pointer is 0 for no group, a
+ * positive number for a row, or `~group` for the first group, which needs no row.
  */
 export class Memberships {
   private readonly lastLinks = new IntList();

@@ -16,7 +16,7 @@ interface Entry {
   offset: number;
 }
 
-/** A ZIP file whose entries are streamed one at a time, in any order, and never held in memory. */
+/** A ZIP file whose entries are streamed one at a time, in any order, and never kept in memory. */
 export class Archive {
   private constructor(
     private readonly file: string,

@@ -9,12 +9,12 @@ export interface SheetTable extends Table {
   withHiddenRows: Table;
 }
 
-/** The rows of a sheet that may hold its header. */
+/** The rows of a sheet that may contain its header. */
 export function readSheetHead(sheet: SheetTable): Promise<Row[]> {
   return tryHead(sheet.withHiddenRows);
 }
 
-/** Picks the sheet that holds a list, and notes which one that is. */
+/** Picks the sheet that contains a list, and notes which one that is. */
 export class SheetTables {
   constructor(
     private readonly sheets: SheetTable[],
@@ -44,7 +44,7 @@ export class SheetTables {
     if (candidates.length > 1) {
       throw listFailure(
         'ambiguous',
-        `has several sheets that could hold the list (${candidates.map(({ name }) => `"${name}"`).join(', ')}); ` +
+        `has several sheets that could contain the list (${candidates.map(({ name }) => `"${name}"`).join(', ')}); ` +
           `name the right one "${kind}s", or delete the others.`,
       );
     }

@@ -17,7 +17,7 @@ interface Sheet {
   part: string;
 }
 
-/** Collects the IDs from the one sheet of an XLSX file that holds them. */
+/** Collects the IDs from the one sheet of an XLSX file that contains them. */
 export function collectWorkbook(file: string, size: number, kind: ListKind, list: IdCollector): Promise<void> {
   return readWorkbook(file, size, async (sheets) => {
     const sheet = await new SheetTables(sheets, list).choose(kind);
@@ -26,8 +26,8 @@ export function collectWorkbook(file: string, size: number, kind: ListKind, list
 }
 
 /**
- * Gives the sheets of an XLSX file to `read`.
- * Not `exceljs`, which sets no limit on what it unzips, and gives the number 42 where the sheet shows the ID 00042.
+ * Gives the sheets of an XLSX file to `read`. `exceljs` is not used, because it sets no limit on what it unzips, and
+ * gives the number 42 where the sheet shows the ID 00042.
  */
 export async function readWorkbook<T>(
   file: string,

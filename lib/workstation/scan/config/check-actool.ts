@@ -94,7 +94,7 @@ function coverTwin(javaPatterns: string[], group: string, idpNames: string[][]):
   const matches = (idpName: string) =>
     javaPatterns.some((each) => compileJavaPattern(each)?.test(`${group};${idpName}`));
   if (idpNames.length > 0) return idpNames.every((names) => names.some(matches));
-  // Where the project does not spell out the IdP's name, a pattern about semicolons is taken at its word.
+  // If the project does not spell out the IdP's name, a pattern with a semicolon is assumed to match the twins.
   return javaPatterns.some((each) => each.includes(';')) || matches('idp');
 }
 

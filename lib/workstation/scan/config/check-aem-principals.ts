@@ -18,7 +18,7 @@ export function checkAemPrincipals(config: OsgiConfig): ScanFinding[] {
   return [createFinding('aem-principals-dropped', config.place(NAMES), message)];
 }
 
-/** The names in one value, taking a variable's default. Nothing if it can hold any number of names. */
+/** The names in one value, taking a variable's default. Nothing if it can contain any number of names. */
 function expand(value: string): string[] | undefined {
   if (value.includes('${')) return undefined;
   const fallback = isPlaceholder(value) ? /;default=([^;\]]*)/.exec(value)?.[1] : undefined;

@@ -29,7 +29,7 @@ const PARSERS = {
   '.xml': parseXmlConfig,
 };
 
-/** One OSGi configuration of a component that bears on external identities. */
+/** One OSGi configuration of a component that affects external identities. */
 export class OsgiConfig {
   constructor(
     readonly file: SourceFile,
@@ -68,7 +68,7 @@ export function isPlaceholder(value: string): boolean {
   return /\$[[{]/.test(value);
 }
 
-/** Whether a value is a Cloud Manager variable that holds a whole list. */
+/** Whether a value is a Cloud Manager variable that contains a whole list. */
 export function isListVariable(value: string): boolean {
   return isPlaceholder(value) && value.includes('delimiter=');
 }

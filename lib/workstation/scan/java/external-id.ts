@@ -32,7 +32,7 @@ export function becomesExternal(creation: Node, resolver: Resolver): boolean {
   return call !== undefined && marks(call, (operand) => contains(operand, creation), resolver, MAX_HOPS);
 }
 
-/** Whether the variable `holder` is marked as external after `from`, while it still holds the same identity. */
+/** Whether the variable `holder` is marked as external after `from`, while it still refers to the same identity. */
 function isMarkedAfter(from: Node, holder: Node, resolver: Resolver, hops: number): boolean {
   const method = from.ancestors().find((ancestor) => FUNCTION_KINDS.includes(kindOf(ancestor)));
   const declaration = resolver.findVariable(holder)?.name ?? holder;

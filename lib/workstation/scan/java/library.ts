@@ -49,7 +49,7 @@ const USER_API_RESULTS = new Map([
   ['declaredMemberOf', GROUPS],
 ]);
 
-// Collections, streams, optionals and suppliers are all treated as holders of their last type argument.
+// Collections, streams, optionals and suppliers are all treated as containers of their last type argument.
 const GIVES_ELEMENT = /^(get|getOrDefault|getValue|getFirst|getLast|next|orElse\w*|poll|peek|pop|computeIfAbsent)$/;
 const GIVES_HOLDER =
   /^(iterator|stream|parallelStream|values|filter|sorted|distinct|limit|skip|findFirst|findAny|toList)$/;

@@ -3,7 +3,7 @@ import { asCall, field, unwrap, type Node } from './syntax';
 /** The word "twin", the external ID, or the semicolon in a twin's ID. The name `externalMembers` is no such sign. */
 const SIGN_OF_TWIN = /twin|external_?id\b|["'];/i;
 const ASKS_IF_EXTERNAL = /^(is|has)External/;
-/** Comparisons that hold when the call on their other side finds nothing. */
+/** Comparisons that are true when the call on their other side finds nothing. */
 const FINDS_NOTHING = /^(== (null|false|-1)|!= true|< 0)$/;
 const FINDS_SOMETHING = /^(!= (null|false|-1)|== true|>=? 0|> -1)$/;
 

@@ -21,7 +21,7 @@ export function listFarms(files: SourceFile[]): SourceFile[] {
   return files
     .filter(({ path }) => /(^|\/)conf\.dispatcher\.d\/enabled_farms\/[^/]+\.farm$/.test(path))
     .map((farm) => {
-      // On Windows, Git checks a link out as a file that holds the link's target.
+      // On Windows, Git checks a link out as a file that contains the link's target.
       const target = posix.join(posix.dirname(farm.path), farm.text.trim());
       return { path: farm.path, text: files.find(({ path }) => path === target)?.text ?? farm.text };
     });

@@ -28,7 +28,7 @@ export function listEmbedded(sections: XmlElement[]): string[] {
     .flatMap((embedded) => textAt(embedded, 'artifactId') ?? []);
 }
 
-/** Whether another module's package holds this module when nobody names a profile. */
+/** Whether another module's package embeds this module when nobody names a profile. */
 function isEmbedded(modules: MavenModule[], { artifactId = '' }: MavenModule): boolean {
   const sections = modules.flatMap(({ pom, isBuilt }) => (pom && isBuilt ? listActiveSections(pom) : []));
   return listEmbedded(sections).includes(artifactId);

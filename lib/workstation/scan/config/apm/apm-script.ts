@@ -8,7 +8,7 @@ const SELECTS_IDENTITY = /^(?:CREATE|FOR)-(USER|SYSTEM-USER|GROUP)$/;
 export interface ApmCommand extends Place {
   /** In upper case. */
   name: string;
-  /** The IDs in the first argument, with variables written as `${name}`. Later arguments may hold a password. */
+  /** The IDs in the first argument, with variables written as `${name}`. Later arguments may contain a password. */
   ids: string[];
   /** The user or group whose block the command is in. */
   subject?: { id: string; isGroup: boolean };

@@ -9,7 +9,7 @@ const HOME_FILE = /^((?:.*\/)?)jcr_root(\/home(?:\/.*)?\.xml)$/;
 
 /** A node under `/home` in a content package. */
 export interface HomeNode extends Place {
-  /** The folder that holds the package's `jcr_root`, with a slash at its end unless it is the scanned folder. */
+  /** The folder that contains the package's `jcr_root`, with a slash at its end unless it is the scanned folder. */
   packageFolder: string;
   path: string;
   /** The node's `rep:authorizableId`, or else its name. */

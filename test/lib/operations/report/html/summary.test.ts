@@ -19,13 +19,13 @@ test('a ready page names a user of another IdP who stays stored, among many who 
   const page = await (
     await completedWith([...others, ...ofOtherIdp(1, 'partner', 'stays stored in gold')])
   ).report('html');
-  expect(page).toContain('Provided that 1 identity may stay local or stored');
+  expect(page).toContain('The site is ready if 1 identity may stay local or stored');
   expect(page).toContain('Users of other IdPs: partner0: stays stored in gold.');
 });
 
 test('a ready page counts everyone who stays stored, also beyond those that it lists', async () => {
   const page = await (await completedWith(ofOtherIdp(700, 'partner', 'stays stored in gold'))).report('html');
-  expect(page).toContain('Provided that 700 identities may stay local or stored');
+  expect(page).toContain('The site is ready if 700 identities may stay local or stored');
   expect(page).toContain('and 690 more in the CSV report');
 });
 

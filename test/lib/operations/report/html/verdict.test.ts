@@ -37,7 +37,7 @@ test('a completed, verified run of everyone is ready', () => {
 test('identities that stay local are a proviso', () => {
   expect(judge({ findings: found({ administrator: 2, 'disabled-user': 1 }) }).readiness).toMatchObject({
     tone: 'note',
-    reason: 'Provided that 3 identities may stay local or stored, as listed below.',
+    reason: 'The site is ready if 3 identities may stay local or stored, as listed below.',
   });
 });
 
@@ -73,7 +73,10 @@ test.each<Partial<Checkpoint>>([
 
 test('the verdict owns up to a revocation that may not have taken effect', () => {
   const { verdict } = judge({ findings: found({ 'in-doubt': 2 }) });
-  expect(verdict).toMatchObject({ tone: 'note', reason: expect.stringMatching(/may live on .*2\s×\sin-doubt/) });
+  expect(verdict).toMatchObject({
+    tone: 'note',
+    reason: expect.stringMatching(/may still have a revoked membership.*2\s×\sin-doubt/),
+  });
 });
 
 test.each(['administrator', 'disabled-user', 'excluded', 'stored-in-external-group', 'external-id-taken'] as const)(
