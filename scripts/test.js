@@ -1,10 +1,13 @@
-// Builds, runs the Java tests on two versions of Oak and then Jest, and adds up the results. Arguments go to Jest alone.
+// Builds, runs one suite of Java and Jest tests, and adds up the results. Any argument but --release goes to Jest alone.
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
 const { build, spawn } = require('./build');
 
-const OAK_VERSIONS = ['1.82.0', '1.92.0'];
+const SUITES = {
+  usual: { oakVersion: '1.82.0', projects: ['unit', 'integration'] },
+  release: { oakVersion: '1.92.0', projects: ['release'] },
+};
 const SUREFIRE_REPORTS = path.join('aem', 'tests', 'target', 'surefire-reports');
 
 const total = { passed: 0, failed: 0, skipped: 0 };
@@ -43,9 +46,10 @@ function testTypeScript(args) {
   add(status, { passed: numPassedTests, failed: numFailedTests + numRuntimeErrorTestSuites, skipped: numPendingTests });
 }
 
-const jestArguments = process.argv.slice(2);
+const args = process.argv.slice(2);
+const suite = args.length === 0 ? SUITES.usual : args.join() === '--release' && SUITES.release;
 build();
-if (jestArguments.length === 0) OAK_VERSIONS.forEach(testJava);
-testTypeScript(jestArguments);
+if (suite) testJava(suite.oakVersion);
+testTypeScript(suite ? ['--selectProjects', ...suite.projects] : args);
 console.log(`${total.passed} passed, ${total.failed} failed${total.skipped > 0 ? `, ${total.skipped} skipped` : ''}`);
 process.exitCode = total.failed > 0 ? 1 : 0;

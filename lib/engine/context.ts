@@ -40,7 +40,7 @@ export async function openContext(variables: unknown): Promise<Context> {
   return { settings, variables, store: await Store.open(settings.stateRegion), log: logAt(settings.logLevel), queue };
 }
 
-export function connect({ aemUrl, aemCredentials }: Settings, affinity?: string, deadline?: number): Bundle {
+export function connect({ aemUrl, aemCredentials }: Settings, affinity?: string, deadline = Infinity): Bundle {
   if (aemUrl === '' || aemCredentials === '') {
     const cause = `${aemUrl === '' ? 'AEM_URL' : 'AEM_CREDENTIALS'} is not set`;
     throw new Failure('usage', 'bad-setting', `${cause}; set it in .env, or try \`aem-identity sandbox up\` first.`);

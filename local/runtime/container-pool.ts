@@ -13,7 +13,7 @@ export class ContainerPool {
   private spare?: Container;
   private isClosed = false;
 
-  constructor(private readonly nodePath?: string) {}
+  constructor(private readonly nodePath = process.execPath) {}
 
   /** Starts a Node process in advance, for the next action that has no container. */
   prepareSpare(memoryMegabytes: number): void {

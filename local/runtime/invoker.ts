@@ -33,7 +33,7 @@ export class Invoker {
     private readonly address: RuntimeAddress,
     private readonly pool: ContainerPool,
     private readonly hooks: RuntimeHooks,
-    private readonly onActivation?: (activation: Activation) => void,
+    private readonly onActivation: (activation: Activation) => void = () => undefined,
   ) {}
 
   /**
@@ -122,7 +122,7 @@ export class Invoker {
       annotations: [{ key: 'path', value: `${namespace}/${action.path}` }],
     };
     this.records.set(activationId, record);
-    if (outcome) this.onActivation?.(record);
+    if (outcome) this.onActivation(record);
     return record;
   }
 

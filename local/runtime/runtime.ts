@@ -49,6 +49,8 @@ export interface Runtime extends RuntimeAddress {
   fire(trigger: string): Promise<void>;
   /** Starts the containers of these actions now, so that their first activations need not wait for a cold start. */
   warmUp(actions: string[]): void;
+  /** Gives the actions new values for the manifest's `$VARIABLES`, from their next activation on. */
+  redeploy(env: NodeJS.ProcessEnv): void;
   /** Sends SIGKILL to every container that is running an activation. */
   killActivations(): void;
   /** Stops at once, killing whatever runs. */
@@ -61,7 +63,8 @@ const NAMESPACE = 'embedded';
 export async function startRuntime(options: RuntimeOptions): Promise<Runtime> {
   const { alarms = false, hooks = {}, stateMegabytesPerMinute = 10, stateCapacityBytes = 1024 * MEGABYTE } = options;
   const home = resolve(options.home);
-  const manifest = requireBuilt(readManifest(options.appRoot ?? packageRoot, options.env));
+  const appRoot = options.appRoot ?? packageRoot;
+  const manifest = requireBuilt(readManifest(appRoot, options.env));
   const files = new StateFiles(inHome(home, () => privateDirectory(home, 'state')));
   const bandwidth = new Bandwidth(stateMegabytesPerMinute * MEGABYTE);
   const state = new StateApi(files, bandwidth, new Capacity(files, stateCapacityBytes), hooks);
@@ -104,6 +107,7 @@ export async function startRuntime(options: RuntimeOptions): Promise<Runtime> {
     fire: async (name) => fire(findTrigger(manifest, name), {}, invoker),
     warmUp: (names) =>
       manifest.actions.filter(({ name }) => names.includes(name)).forEach((action) => invoker.warmUp(action)),
+    redeploy: (env) => takeInputs(manifest, readManifest(appRoot, env)),
     killActivations: () => pool.killBusy(),
     stop: () => (stopping ??= stop()),
   };
@@ -118,6 +122,13 @@ function addressOf(origin: string, manifest: Manifest): RuntimeAddress {
     stateEndpoint: origin,
     webhookUrl: `${origin}/api/v1/web/${NAMESPACE}/${webAction?.path ?? ''}`,
   };
+}
+
+/** The actions stay the same objects, so they keep their warm containers. */
+function takeInputs(running: Manifest, changed: Manifest): void {
+  for (const action of running.actions) {
+    action.inputs = changed.actions.find(({ name }) => name === action.name)?.inputs ?? action.inputs;
+  }
 }
 
 function setAlarm(trigger: Trigger, invoker: Invoker, home: string): NodeJS.Timeout[] {

@@ -322,7 +322,7 @@ describe('a second writing run', () => {
 });
 
 it('someone who rejoins a large group while it is being listed is not taken for revoked', async () => {
-  await rig.restartRuntime({ AEM_IDENTITY_BATCH_SIZE: '100' });
+  rig.redeploy({ AEM_IDENTITY_BATCH_SIZE: '100' });
   const ids = Array.from({ length: 150 }, (_, index) => `member${index}`);
   await rig.sandbox.load({
     users: [...ids, 'newcomer'].map((id) => ({ id })),

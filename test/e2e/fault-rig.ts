@@ -37,8 +37,6 @@ export class FaultRig extends Rig {
   }
 
   override async start() {
-    // A sandbox that lives for a minute spends more on Java's optimising compiler than it gets back.
-    process.env.JAVA_TOOL_OPTIONS ??= '-XX:TieredStopAtLevel=1';
     await this.proxy.start();
     this.settings.AEM_URL = (await this.webTier?.start(this.proxy.url)) ?? this.proxy.url;
     await super.start();

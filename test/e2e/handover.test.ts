@@ -63,7 +63,7 @@ describe('a login through the IdP', () => {
   });
 
   test('in the middle of each step costs nobody access, and the twin that it makes is accepted', async () => {
-    await rig.restartRuntime({ AEM_IDENTITY_BATCH_SIZE: '2' });
+    rig.redeploy({ AEM_IDENTITY_BATCH_SIZE: '2' });
     expect(await logIn('kim', 'silver')).toBe('');
     await rig.sandbox.load({ groups: [{ id: 'silver', members: ['cat', 'kim'] }] });
     const chain = await Lockstep.start(rig, { through: 'cutover' });

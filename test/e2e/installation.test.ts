@@ -71,9 +71,17 @@ beforeAll(async () => {
   };
   [aioBin] = await Promise.all([installAio(), installTarball()]);
 });
+afterEach(() => rmSync(join(folder, '.env'), { force: true }));
 afterAll(() => rmSync(parent, { recursive: true, force: true }));
 
 describe('the tarball, installed in an empty folder,', () => {
+  it('has the packages that each command needs', async () => {
+    const commands = join(installed, 'build/cli/commands');
+    const files = readdirSync(commands, { recursive: true }).filter((name) => String(name).endsWith('.js'));
+    expect(files).toContain('rehearse.js');
+    await succeed(process.execPath, [...files.map((file) => `--require=./${file}`), '--eval=0'], { cwd: commands });
+  });
+
   it('runs the demo', async () => {
     const demo = JSON.parse(
       await succeed('npx', ['--no-install', 'aem-identity', 'demo', '--users', '40', '--json'], { cwd: folder }),
@@ -98,7 +106,6 @@ describe('the tarball, installed in an empty folder,', () => {
     const env = { AEM_URL: rig.sandbox.info.aemUrl, AEM_IDENTITY_HOME: rig.home, AEM_IDENTITY_RUNTIME: 'embedded' };
     const done = new Map<string, string>();
     for (const command of laterCommands) done.set(command, await type(command, env));
-    rmSync(join(folder, '.env'));
 
     expect(done.get('npx aem-identity validate')).toContain('completed, verified');
     expect(done.get('npx aem-identity handover latest --idp-export members.csv')).toMatch(

@@ -304,7 +304,7 @@ describe('one identity that the repository refuses', () => {
   });
 
   it('stops the run when there are more than the error budget, until it is resumed', async () => {
-    await rig.restartRuntime({ AEM_IDENTITY_ERROR_BUDGET: '2' });
+    rig.redeploy({ AEM_IDENTITY_ERROR_BUDGET: '2' });
     const run = await rig.ask('apply', await planWithVictims(3));
     expect(run).toMatchObject({ status: 'failed', stop: { code: 'error-budget' } });
     expect(await rig.ask('resume', run)).toMatchObject({ status: 'awaiting-cutover', counts: { usersConverted: 5 } });
@@ -312,7 +312,7 @@ describe('one identity that the repository refuses', () => {
 });
 
 it('pages through a directory larger than a batch, and through a group larger than a page', async () => {
-  await rig.restartRuntime({ AEM_IDENTITY_BATCH_SIZE: '150' });
+  rig.redeploy({ AEM_IDENTITY_BATCH_SIZE: '150' });
   await rig.sandbox.generate({ users: 420, groups: 5 });
   const before = await dump();
   const run = await rig.migrate();

@@ -98,7 +98,7 @@ it('a renewal stores every record of the run again, and moves its expiry', async
 
 it('a run whose AEM is gone can be ended and forgotten, and the audit trail says by whom', async () => {
   const { runId } = await rig.hold();
-  await rig.restartRuntime({ AEM_URL: `${rig.proxy.url}/elsewhere` });
+  rig.redeploy({ AEM_URL: `${rig.proxy.url}/elsewhere` });
   await rig.operator.ask('cancel', runId, { force: true });
   expect(await rig.quiet({ runId })).toMatchObject({ status: 'cancelled', active: false });
   expect(await report({ runId }, 'jsonl')).toMatch(/"cancel".*"the test"|"the test".*"cancel"/);

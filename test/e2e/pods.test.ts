@@ -140,7 +140,7 @@ describe('on two pods', () => {
       const held = await rig.hold();
       expect(held).toMatchObject({ verified: false, pods: { situation: 'not-sharing' } });
 
-      await rig.restartRuntime({ AEM_IDENTITY_POD_MARKERS: 'false' });
+      rig.redeploy({ AEM_IDENTITY_POD_MARKERS: 'false' });
       expect(await rig.ask('cutover', held)).toMatchObject({ status: 'completed', verified: true });
     });
 

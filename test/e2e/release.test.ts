@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { unzipSync } from 'fflate';
 import { packageRoot } from '../../local/paths';
@@ -12,7 +12,11 @@ import { IDP } from './rig';
 const rig = useFaultRig();
 let release: string;
 
-beforeAll(async () => void (release = await buildRelease()));
+beforeAll(async () => {
+  release = await buildRelease();
+  // The cache that test files share would show the actions of other files too.
+  unlinkSync(join(rig.home, 'cache'));
+});
 
 /** The actions of this build that have run. The runtime unpacks an action into its home when it first runs it. */
 function actionsThatRan(appRoot: string): string[] {

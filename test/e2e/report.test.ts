@@ -127,7 +127,7 @@ test('the reports are true for a run that is paused in the middle of a step, or 
   });
   const original = await rig.sandbox.dump({ raw: true });
   let run = await rig.plan();
-  await rig.restartRuntime({ AEM_IDENTITY_BATCH_SIZE: '3' });
+  rig.redeploy({ AEM_IDENTITY_BATCH_SIZE: '3' });
 
   for (const [kind, counted] of [
     ['apply', 'usersConverted'],

@@ -13,10 +13,12 @@ import { packageRoot } from '../../local/paths';
 import type { RuntimeHooks } from '../../local/runtime/hooks';
 import type { Runtime, RuntimeOptions } from '../../local/runtime/runtime';
 import { startSandbox, type Sandbox, type SandboxOptions } from '../../local/sandbox/sandbox';
+import { shareActionCache, workerSandbox } from './shared/worker';
 
 export const IDP = 'saml-idp';
 
 export interface RigOptions {
+  /** With this, the test file gets a sandbox of its own. */
   sandbox?: Omit<SandboxOptions, 'home'>;
   /** Settings for the actions, over the sandbox's own. */
   env?: Record<string, string>;
@@ -41,7 +43,9 @@ export class Rig {
   async start() {
     this.folder = mkdtempSync(join(tmpdir(), 'aem-identity-test-'));
     this.home = join(this.folder, 'home');
-    this.sandbox = await startSandbox({ ...this.options.sandbox, home: this.folder });
+    const { sandbox } = this.options;
+    this.sandbox = await (sandbox ? startSandbox({ ...sandbox, home: this.folder }) : workerSandbox());
+    shareActionCache(this.home);
     await this.restartRuntime();
     this.customised = false;
   }
@@ -49,19 +53,27 @@ export class Rig {
   /** Starts the runtime again with other settings, on the same State, until the next reset. */
   async restartRuntime(env: Record<string, string> = {}, options: Partial<RuntimeOptions> = {}) {
     await this.runtime?.stop();
-    // Hundreds of small runs a minute would be throttled at Adobe's bandwidth; tests of that limit set their own.
-    const unthrottled = { AEM_IDENTITY_STATE_MB_PER_MINUTE: '1000' };
-    this.env = { ...this.sandbox.info.env, AEM_IDENTITY_HOME: this.home, ...unthrottled, ...this.options.env, ...env };
+    this.env = this.settingsWith(env);
     this.runtime = await startEmbedded(this.env, { hooks: this.hooks, ...options });
     this.operator = new Operator(embeddedClient(this.runtime, this.home), 'the test');
     this.customised = true;
   }
 
   /** Replaces the settings that each test starts with. */
-  async useSettings(env: Record<string, string>) {
+  useSettings(env: Record<string, string>) {
     this.options.env = env;
-    await this.restartRuntime();
-    this.customised = false;
+    this.redeploy();
+  }
+
+  /** Gives the actions other settings until the next reset. Their containers stay warm. */
+  redeploy(env: Record<string, string> = {}) {
+    this.runtime.redeploy((this.env = this.settingsWith(env)));
+  }
+
+  private settingsWith(env: Record<string, string>) {
+    // Hundreds of small runs a minute would be throttled at Adobe's bandwidth; tests of that limit set their own.
+    const unthrottled = { AEM_IDENTITY_STATE_MB_PER_MINUTE: '1000' };
+    return { ...this.sandbox.info.env, AEM_IDENTITY_HOME: this.home, ...unthrottled, ...this.options.env, ...env };
   }
 
   /** An empty repository, no runs, no faults, the first settings. Containers stay warm where they can. */
@@ -69,6 +81,7 @@ export class Rig {
     for (const hook of Object.keys(this.hooks)) delete this.hooks[hook as keyof RuntimeHooks];
     this.runtime.killActivations();
     if (this.customised) await this.restartRuntime();
+    else this.redeploy();
     this.customised = false;
     await this.runtime.idle();
     await this.callState('DELETE', '?matchData=*');
@@ -77,7 +90,7 @@ export class Rig {
 
   async stop() {
     await this.runtime?.stop();
-    await this.sandbox?.stop();
+    if (this.options.sandbox) await this.sandbox?.stop();
     rmSync(this.folder, { recursive: true, force: true });
   }
 

@@ -10,7 +10,8 @@ const ROUTES = [...readFileSync(SERVLET, 'utf8').matchAll(/paths=\/bin\/migratio
   (match) => match[1]!,
 );
 
-const rig = useRig();
+// A sandbox of its own, because a test reads the whole log.
+const rig = useRig({ sandbox: {} });
 const dump = () => rig.sandbox.dump();
 const call = (step: number, query: Record<string, string>) => rig.post(`step${step}?${new URLSearchParams(query)}`);
 

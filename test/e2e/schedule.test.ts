@@ -28,7 +28,7 @@ test('a chain that dies is paused outside the window, resumed inside it, and rev
   const before = await rig.sandbox.dump();
   const { runId } = await rig.plan();
   const stalling = { AEM_IDENTITY_STALL_SECONDS: '1' };
-  await rig.restartRuntime({ ...stalling, ...windowIn(6) });
+  rig.redeploy({ ...stalling, ...windowIn(6) });
   rig.hooks.deliveries = (action) => (action.endsWith('step2-users') ? 0 : 1);
   await rig.operator.ask('apply', runId);
   await rig.runtime.idle();
@@ -36,7 +36,7 @@ test('a chain that dies is paused outside the window, resumed inside it, and rev
   await ringAlarm();
   expect(await rig.operator.status(runId)).toMatchObject({ status: 'paused', pausedBy: 'scheduler' });
 
-  await rig.restartRuntime({ ...stalling, ...windowIn(0) });
+  rig.redeploy({ ...stalling, ...windowIn(0) });
   await ringAlarm();
   expect(await rig.operator.status(runId)).toMatchObject({ status: 'running', counts: { usersConverted: 0 } });
 
@@ -48,7 +48,7 @@ test('a chain that dies is paused outside the window, resumed inside it, and rev
 });
 
 test('a sweep migrates a newcomer, keeps an exclusion, and does not come back after its rollback', async () => {
-  await rig.restartRuntime({ AEM_IDENTITY_SWEEP: 'cutover', AEM_IDENTITY_SWEEP_HOURS: '0.00001' });
+  rig.redeploy({ AEM_IDENTITY_SWEEP: 'cutover', AEM_IDENTITY_SWEEP_HOURS: '0.00001' });
   await rig.migrate({ exclude: ['bob'] });
   await rig.sandbox.load({
     users: [{ id: 'newcomer' }],

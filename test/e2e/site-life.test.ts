@@ -3,7 +3,7 @@ import { useRig } from './rig';
 import { histories, Life } from './site-life/life';
 import { expectProperty, countCases, isSoak, pods, seed } from './soak';
 
-const rig = useRig({ sandbox: { pods } });
+const rig = useRig({ sandbox: pods > 1 ? { pods } : undefined });
 const cases = countCases(6);
 
 test(

@@ -33,7 +33,7 @@ describe('a twin that is unlinked after a second run', () => {
 
   it('is reported by the webhook, and nested again only where the setting allows it', async () => {
     const deploy = async (id: string, env = {}) => {
-      await rig.restartRuntime({ AEM_IDENTITY_WEBHOOK_SECRET: SECRET, ...env });
+      rig.redeploy({ AEM_IDENTITY_WEBHOOK_SECRET: SECRET, ...env });
       await fetch(rig.runtime.webhookUrl, { method: 'POST', ...signedReport(JSON.stringify({ id })) });
       await rig.runtime.idle();
       return rig.operator.status(second.runId);
@@ -48,7 +48,7 @@ describe('a twin that is unlinked after a second run', () => {
   });
 
   it('is reported by the tick', async () => {
-    await rig.restartRuntime({ AEM_IDENTITY_REVALIDATE_HOURS: '0.00001' });
+    rig.redeploy({ AEM_IDENTITY_REVALIDATE_HOURS: '0.00001' });
     const [, second] = await twoRuns();
     await rig.runtime.fire('aem-identity-alarm');
     await rig.runtime.idle();

@@ -31,7 +31,7 @@ test('with default settings, the webhook refuses everything', async () => {
 });
 
 test("the manual's curl example starts a validation, which finds the twin that a deployment broke", async () => {
-  await rig.restartRuntime({ AEM_IDENTITY_WEBHOOK_SECRET: SECRET });
+  rig.redeploy({ AEM_IDENTITY_WEBHOOK_SECRET: SECRET });
   const { runId, verified } = await rig.migrate();
   expect(verified).toBe(true);
   await rig.sandbox.load({ users: [], groups: [{ id: 'gold', members: [] }] });
@@ -48,7 +48,7 @@ test("the manual's curl example starts a validation, which finds the twin that a
 test("Cloud Manager's event migrates once, although it comes twice and its tick is dropped", async () => {
   const before = await rig.sandbox.dump();
   const adobe = await startAdobe();
-  await rig.restartRuntime({ ...adobe.env, AEM_IDENTITY_WEBHOOK_STARTS: 'cutover', AEM_IDENTITY_IDP: IDP });
+  rig.redeploy({ ...adobe.env, AEM_IDENTITY_WEBHOOK_STARTS: 'cutover', AEM_IDENTITY_IDP: IDP });
   const challenge = await fetch(`${rig.runtime.webhookUrl}?challenge=abc`);
   expect([await challenge.text(), challenge.headers.get('content-type')]).toEqual(['abc', 'text/plain; charset=utf-8']);
 

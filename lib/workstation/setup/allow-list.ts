@@ -23,7 +23,7 @@ export async function configureAllowList(
   options: SetupOptions,
   folders: string[],
   today: DateTime,
-  environments?: string[],
+  ...[environments]: [environments?: string[]]
 ): Promise<AllowList> {
   const { paths, closed } = findAllowLists(project, options.environments, environments);
   if (paths.length === 0) {

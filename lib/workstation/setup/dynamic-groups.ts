@@ -41,7 +41,7 @@ export async function readSyncEvidence(
 }
 
 /** Makes the IdP's names effective with a sync handler and its mapping, in each environment that has neither. */
-export function configureSyncHandler(project: Project, idp: string, evidence?: SyncEvidence): Contribution {
+export function configureSyncHandler(project: Project, idp: string, ...[evidence]: [SyncEvidence?]): Contribution {
   const { places, theirs } = findSyncPlaces(project, idp, evidence?.scope ?? findScope(project, idp));
   const notes = theirs.map(
     ({ file }) =>

@@ -35,7 +35,7 @@ export interface Project extends ConfigPlace {
 }
 
 /** Stands in for a project that was not named: an empty one, laid out like Adobe's archetype. */
-export function assumeProject(app: string | undefined, module?: string): Project {
+export function assumeProject(app: string | undefined, ...[module]: [string?]): Project {
   const notes = app ? [] : [`The files say "${EXAMPLE_APP}" for your folder under /apps; set it with --app.`];
   const place = archetypePlace(app ?? EXAMPLE_APP, module);
   const contents = { configs: [], providers: [], files: [], modules: [] };
@@ -47,7 +47,7 @@ export async function readProject(
   folder: string,
   output: string,
   app: string | undefined,
-  module?: string,
+  ...[module]: [string?]
 ): Promise<Project> {
   const inside = relative(folder, output);
   const isOutput = (path: string) => !isAbsolute(inside) && path.startsWith(`${inside.replaceAll(sep, '/')}/`);

@@ -79,7 +79,7 @@ test('two detached pods have the directory at once, share a login, and end with 
 });
 
 test('with nothing up, down succeeds and dump says what to do', () => {
-  expect(run('down')).toMatchObject({ status: 0, stdout: 'No sandbox was up.\n' });
+  expect(run('down')).toMatchObject({ status: 0, stdout: expect.stringMatching(/^No sandbox was up\.\n\nNext: /) });
   expect(run('dump')).toMatchObject({ status: 1, stdout: '', stderr: expect.stringContaining('`sandbox up`') });
 });
 

@@ -3,6 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { runFloor, runGuideProcedure } from '../../../local/sandbox/comparison';
 import { type Dump, type Sandbox, startSandbox } from '../../../local/sandbox/sandbox';
+import { requireEndState } from '../../../bench/judge';
+import { recordLogins } from '../../../local/sandbox/logins';
 
 const portal = JSON.parse(readFileSync(join(__dirname, '../../fixtures/members-portal.json'), 'utf8'));
 const home = mkdtempSync(join(tmpdir(), 'sandbox-'));
@@ -180,5 +182,27 @@ describe('the yardsticks', () => {
       ends.push(without(after, 'path', 'lastSynced', 'lastDynamicSync'));
     }
     expect(ends[0]).toEqual(ends[1]);
+  });
+
+  test("the benchmark's check of the end state fails for work not done, a lost group and a gained one", async () => {
+    await sandbox.reset();
+    await sandbox.generate({ users: 6, groups: 4, groupsPerUser: 1, nesting: 2, oneFolder: true });
+    const before = await recordLogins(sandbox);
+    const check = async (state) => requireEndState(state, 6, before, await recordLogins(sandbox));
+    await expect(check('migrated')).rejects.toThrow('0 changed logins, 0 external users, 12 stored memberships');
+    await runFloor(sandbox);
+    await check('migrated');
+    await expect(check('restored')).rejects.toThrow('6 external users');
+
+    const {
+      id,
+      path,
+      externalPrincipalNames: names,
+    } = (await sandbox.dump()).users.find((each) => each.externalPrincipalNames)!;
+    expect(path).toMatch(/^\/home\/users\/members\/[^/]+$/);
+    for (const externalPrincipalNames of [[], [...names!, 'administrators']]) {
+      await sandbox.load({ users: [{ id, externalPrincipalNames }] });
+      await expect(check('migrated')).rejects.toThrow('1 changed logins');
+    }
   });
 });
