@@ -14,7 +14,7 @@ import { uploadExport } from '../handover/upload-export';
 import type { Operator } from '../operator';
 import { shortfallOf } from '../operator-command';
 import type { Copy } from './copy-plan';
-import { blocked } from '../../lib/phases/migration/preflight';
+import { blocked } from '../../lib/engine/findings/blockers';
 import type { Login } from './configuration';
 
 export interface Stage {

@@ -1,13 +1,16 @@
 import type { Policy, Preflight } from '../../platform/aem/protocol';
 import { AEM_SYSTEM_PRINCIPALS } from '../../platform/aem/system-principals';
-import { Failure, type FailureRecord } from '../../platform/failure';
-import { explain, type Finding } from '../../engine/findings/finding';
+import { Failure } from '../../platform/failure';
+import { blocked, describeBlocker } from '../../engine/findings/blockers';
+import type { Finding } from '../../engine/findings/finding';
 import { without } from '../../engine/plan/tables';
 import { halt } from '../../engine/run/batch';
 import { FINISHED, type Phase, type Work } from '../../engine/run/phase';
 import { task as newTask, validation, type Task } from '../../engine/run/agenda';
 import { goalOf } from '../../engine/run/state';
 import { hasBeenOvertaken } from './stale-plan';
+
+export { blocked, describeBlocker };
 
 /** Checks that AEM is configured so that names take effect: before the plan, before apply, and before the cut-over. */
 export const preflight: Phase = async (work) => {
@@ -96,13 +99,4 @@ export function findSideEffects({ platform, uncheckablePaths }: Preflight, { idp
     findings.push({ code: hasProvider ? 'login-module-unused' : 'login-module-without-provider', id: idp });
   }
   return [...findings, ...uncheckablePaths.map((id): Finding => ({ code: 'path-uncheckable', id }))];
-}
-
-export function describeBlocker(finding: Finding): string {
-  const { id, detail, cause, remedy } = explain(finding);
-  return `${id}${detail ? ` (${detail})` : ''}: ${cause} ${remedy}`;
-}
-
-export function blocked(blockers: Finding[]): FailureRecord {
-  return { kind: 'refused', code: blockers[0]?.code ?? 'blocked', message: blockers.map(describeBlocker).join(' ') };
 }
