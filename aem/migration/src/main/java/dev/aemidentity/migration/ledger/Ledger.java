@@ -186,8 +186,7 @@ public final class Ledger {
         }
         Receipt receipt = receipt(entry);
         if (receipt == null || receipt.batch() != batch) {
-            throw new Refusal(
-                    Code.STALE_BATCH, "Batch %d of run %s is already done; send the next batch.", batch, run);
+            throw new Refusal(Code.STALE_BATCH, "Batch %d of run %s is already done; send the next batch.", batch, run);
         }
         return receipt;
     }

@@ -39,8 +39,8 @@ public final class LinkGroups implements Step<LinkGroups.Item> {
                 continue;
             }
             List<Identity> holders = view.directory.holdersOf(name, Twins.MAX_HOLDERS + 1);
-            var asTwin = new RepairTwins.Item(group.id(), item.value.admitted(), item.value.othersChecked());
-            List<String> strangers = RepairTwins.strangersAmong(holders, view, group, asTwin);
+            List<String> strangers =
+                    RepairTwins.strangersAmong(holders, view, group, item.value.admitted(), item.value.othersChecked());
             if (!strangers.isEmpty()) {
                 item.reportDetail("repair-would-admit", String.join(", ", strangers));
                 continue;

@@ -38,7 +38,8 @@ public final class RepairTwins implements Step<RepairTwins.Item> {
                 continue;
             }
             List<Identity> holders = view.directory.holdersOf(view.nameOf(group.id()), Twins.MAX_HOLDERS + 1);
-            List<String> strangers = strangersAmong(holders, view, group, item.value);
+            List<String> strangers =
+                    strangersAmong(holders, view, group, item.value.admitted(), item.value.othersChecked());
             if (!strangers.isEmpty()) {
                 item.reportDetail("repair-would-admit", String.join(", ", strangers));
                 continue;
@@ -72,18 +73,19 @@ public final class RepairTwins implements Step<RepairTwins.Item> {
     }
 
     /** Some of the holders who would get a group that they never had, or that was revoked from them. */
-    static List<String> strangersAmong(List<Identity> holders, View view, Identity group, Item item)
+    static List<String> strangersAmong(
+            List<Identity> holders, View view, Identity group, List<String> formerMembers, boolean othersChecked)
             throws RepositoryException {
         List<String> strangers = new ArrayList<>();
         if (view.policy.acceptsGainOf(group.id())) {
             return strangers;
         }
-        if (holders.size() > Twins.MAX_HOLDERS && !item.othersChecked()) {
+        if (holders.size() > Twins.MAX_HOLDERS && !othersChecked) {
             return List.of("more holders than can be checked at once");
         }
-        Set<String> admitted = Set.copyOf(item.admitted());
+        Set<String> admitted = Set.copyOf(formerMembers);
         for (Identity holder : holders) {
-            boolean hadIt = item.othersChecked() || admitted.contains(holder.id());
+            boolean hadIt = othersChecked || admitted.contains(holder.id());
             boolean mayHaveIt = hadIt && !view.revocations.include(holder.id(), group.id());
             if (!mayHaveIt && strangers.size() < STRANGERS_NAMED && view.lacks(holder, group)) {
                 strangers.add(holder.id());
