@@ -53,5 +53,8 @@ const rows = Object.entries(SCENARIOS).flatMap(([name, scenario]): Row[] => {
   return figures ? [{ name, ...USUAL, ...scenario, ...figures }] : [];
 });
 const page = join(packageRoot, 'docs', 'performance.md');
-writeFileSync(page, readFileSync(page, 'utf8').replace(/^\| Scenario .*\n(\|.*\n)*/m, () => tableOf(rows)));
+writeFileSync(
+  page,
+  readFileSync(page, 'utf8').replace(/^\| Scenario .*\n(\|.*\n)*/m, () => tableOf(rows)),
+);
 writeFileSync(join(packageRoot, 'docs', 'performance.svg'), drawChart('The times of the benchmark', panelsOf(rows)));

@@ -101,7 +101,8 @@ export const SCAN_CODES = {
   'login-module-without-provider': {
     level: 'note',
     why: "Setup's login module is in the default JAAS realm. Without a provider, it logs an ERROR at every anonymous request.",
-    replacement: 'Run setup --no-provider --force, unless a bundle that scan cannot see has a provider of this name.',
+    replacement:
+      'Run setup again with --no-provider --force, unless a bundle that scan cannot see has a provider of this name.',
   },
   'idp-name-mismatch': {
     level: 'error',
