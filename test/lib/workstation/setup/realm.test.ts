@@ -106,7 +106,7 @@ describe('a login module in the default realm', () => {
     const site = new Site(RELEASED);
     await site.merge();
     expect((await scanProject(site.root)).findings).toMatchObject([
-      { level: 'note', file: MODULE, replacement: expect.stringContaining('setup --no-provider --force') },
+      { level: 'note', file: MODULE, replacement: expect.stringContaining('setup again with --no-provider --force') },
     ]);
     await site.merge({ provider: false });
     expect((await scanProject(site.root)).findings).toEqual([]);
