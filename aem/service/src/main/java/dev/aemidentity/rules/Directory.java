@@ -9,6 +9,7 @@ import java.util.Set;
 import javax.jcr.ItemNotFoundException;
 import javax.jcr.Node;
 import javax.jcr.NodeIterator;
+import javax.jcr.Property;
 import javax.jcr.PropertyIterator;
 import javax.jcr.RepositoryException;
 import javax.jcr.Value;
@@ -94,7 +95,7 @@ public final class Directory {
 
     /** The identity on this node, or null if it is another kind of node. */
     public Identity read(Node node) throws RepositoryException {
-        Identity.Kind kind = KINDS.get(node.getPrimaryNodeType().getName());
+        Identity.Kind kind = KINDS.get(ExternalState.text(node, "jcr:primaryType"));
         if (kind == null) {
             return null;
         }
@@ -177,6 +178,12 @@ public final class Directory {
             }
         }
         return references;
+    }
+
+    /** The identifiers on the member node at this path, which may be gone. Oak reads each only when it is asked for. */
+    public Value[] referencesAt(String path) throws RepositoryException {
+        Property list = session.getPropertyOrNull(path + "/" + MEMBERS);
+        return list == null ? new Value[0] : list.getValues();
     }
 
     public List<Identity> membersOn(Node memberNode) throws RepositoryException {

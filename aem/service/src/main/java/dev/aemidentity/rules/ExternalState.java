@@ -12,6 +12,7 @@ import javax.jcr.Property;
 import javax.jcr.PropertyType;
 import javax.jcr.RepositoryException;
 import javax.jcr.Value;
+import org.apache.jackrabbit.api.JackrabbitNode;
 import org.apache.jackrabbit.oak.spi.security.authentication.external.ExternalIdentityRef;
 
 /**
@@ -40,31 +41,34 @@ public record ExternalState(String externalId, List<String> names, String lastSy
     private static final Duration CLOCK_SKEW = Duration.ofDays(1);
 
     static ExternalState read(Node node) throws RepositoryException {
+        Property list = property(node, NAMES);
         List<String> names = null;
-        if (node.hasProperty(NAMES)) {
+        if (list != null) {
             names = new ArrayList<>();
-            for (Value name : node.getProperty(NAMES).getValues()) {
+            for (Value name : list.getValues()) {
                 names.add(name.getString());
             }
         }
-        boolean isList =
-                node.hasProperty(EXTERNAL_ID) && node.getProperty(EXTERNAL_ID).isMultiple();
-        String externalId = isList ? MALFORMED_ID : text(node, EXTERNAL_ID);
+        Property id = property(node, EXTERNAL_ID);
+        String externalId = id == null ? null : id.isMultiple() ? MALFORMED_ID : id.getString();
         List<String> held = NO_NAMES.equals(names) ? List.of() : names;
         return new ExternalState(externalId, held, date(node, LAST_SYNCED), date(node, LAST_DYNAMIC_SYNC));
     }
 
     /** Users can write a value of any type and size to these properties on their own node. Only a date counts. */
     private static String date(Node node, String name) throws RepositoryException {
-        if (!node.hasProperty(name)) {
-            return null;
-        }
-        Property property = node.getProperty(name);
-        return property.getType() == PropertyType.DATE && !property.isMultiple() ? property.getString() : null;
+        Property property = property(node, name);
+        boolean isDate = property != null && property.getType() == PropertyType.DATE && !property.isMultiple();
+        return isDate ? property.getString() : null;
     }
 
-    static String text(Node node, String property) throws RepositoryException {
-        return node.hasProperty(property) ? node.getProperty(property).getString() : null;
+    static String text(Node node, String name) throws RepositoryException {
+        Property property = property(node, name);
+        return property == null ? null : property.getString();
+    }
+
+    private static Property property(Node node, String name) throws RepositoryException {
+        return ((JackrabbitNode) node).getPropertyOrNull(name);
     }
 
     /** The guide's workaround for OAK-12079, in which an expired sync drops dynamic memberships. */

@@ -74,6 +74,20 @@ public final class Principals {
         return throughNames(List.of(name));
     }
 
+    /**
+     * Asks Oak about several names in one question. If the answer is the sum of the predictions, {@link #throughName}
+     * returns them from now on.
+     *
+     * @param predictions what each name should give
+     */
+    public void confirmTogether(Map<String, Set<String>> predictions) throws RepositoryException {
+        Set<String> sum = new HashSet<>();
+        predictions.values().forEach(sum::addAll);
+        if (namesOf(askHolding(List.copyOf(predictions.keySet()))).equals(sum)) {
+            predictions.forEach((name, principals) -> byNames.put(List.of(name), principals));
+        }
+    }
+
     /** What every user of the IdP has, once they have a list of names: the handler's {@code autoMembership}. */
     public Set<String> automatic() throws RepositoryException {
         return throughNames(List.of());

@@ -32,6 +32,7 @@ public final class Twins {
     private final Principals principals;
     private final Idp idp;
     private final Map<String, Status> statuses = new HashMap<>();
+    private final Map<String, List<String>> parentsOfTwins = new HashMap<>();
 
     public Twins(Directory directory, Principals principals, Idp idp) {
         this.directory = directory;
@@ -46,6 +47,12 @@ public final class Twins {
             statuses.put(group.id(), status);
         }
         return status;
+    }
+
+    /** Whether the group's twin is stored in that group, and in no other. */
+    public boolean isOnlyIn(Identity group) throws RepositoryException {
+        return statusOf(group) == Status.NESTED
+                && parentsOfTwins.get(group.id()).size() == 1;
     }
 
     /**
@@ -124,7 +131,10 @@ public final class Twins {
     private Status look(Identity group) throws RepositoryException {
         Identity twin = find(group.id());
         if (twin != null) {
-            return directory.isStoredIn(twin, group) ? Status.NESTED : Status.UNNESTED;
+            List<String> parents =
+                    directory.storedGroupsOf(twin).stream().map(Identity::id).toList();
+            parentsOfTwins.put(group.id(), parents);
+            return parents.contains(group.id()) ? Status.NESTED : Status.UNNESTED;
         }
         String name = idp.twinName(group.id());
         Principal principal = new PrincipalImpl(name);

@@ -12,6 +12,7 @@ import dev.aemidentity.migration.reading.GroupFacts;
 import dev.aemidentity.migration.reading.Inventory;
 import dev.aemidentity.migration.reading.TwinFacts;
 import dev.aemidentity.migration.reading.UserFacts;
+import dev.aemidentity.migration.reading.View;
 import dev.aemidentity.migration.request.Call;
 import dev.aemidentity.migration.request.Json;
 import dev.aemidentity.migration.request.Membership;
@@ -72,13 +73,21 @@ public final class Client {
     public <T> T call(String route, Object body, Map<String, String> parameters) throws Exception {
         var json = Json.readBody(new ByteArrayInputStream(Json.write(body).getBytes(StandardCharsets.UTF_8)));
         try (Sessions sessions = Sessions.open(aem.sling())) {
-            Call call = new Call(
-                    sessions,
-                    Platform.of(aem.container.context),
-                    Set.of(ACCOUNT),
-                    Instant.now().plus(time));
-            return (T) routes.answer(route, call, json, parameters::get);
+            return (T) routes.answer(route, callIn(sessions), json, parameters::get);
         }
+    }
+
+    /** The repository as a route would see it in these sessions. */
+    public View view(Sessions sessions) throws Exception {
+        return new View(callIn(sessions), policy);
+    }
+
+    private Call callIn(Sessions sessions) {
+        return new Call(
+                sessions,
+                Platform.of(aem.container.context),
+                Set.of(ACCOUNT),
+                Instant.now().plus(time));
     }
 
     public void accept(String... groups) {

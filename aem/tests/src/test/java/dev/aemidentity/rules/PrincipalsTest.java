@@ -4,6 +4,8 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import dev.aemidentity.fixtures.Aem;
 import dev.aemidentity.fixtures.OnOak;
+import dev.aemidentity.migration.Client;
+import dev.aemidentity.migration.reading.View;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -44,6 +46,13 @@ class PrincipalsTest extends OnOak {
             assertEquals(login, new TreeSet<>(principals.of(user)), user.id());
             assertEquals(
                     login, new TreeSet<>(principals.compose(directory.storedGroupsOf(user), user.state())), user.id());
+        }
+        View view = new Client(aem, "run").view(sessions);
+        List<String> names =
+                IntStream.range(0, GROUPS).mapToObj(n -> "g" + n + ";" + IDP).toList();
+        view.expectNames(names.stream());
+        for (String name : names) {
+            assertEquals(principals.throughName(name), view.principals.throughName(name), name);
         }
         assertChangesNothing(sessions.main()::save);
         assertChangesNothing(sessions.second()::save);

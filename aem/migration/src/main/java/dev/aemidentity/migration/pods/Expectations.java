@@ -62,6 +62,10 @@ public final class Expectations {
                 .filter(Objects::nonNull)
                 .distinct()
                 .toList());
+        view.expectNames(request.items().stream()
+                .filter(item -> item.expect().equals("replaceable"))
+                .flatMap(item -> item.groups().stream())
+                .map(view::nameOf));
         Expectations expectations = new Expectations(view);
         List<Boolean> answers = new ArrayList<>();
         for (Item item : request.items()) {
@@ -93,13 +97,13 @@ public final class Expectations {
             case "unlinked" -> all(item, group -> !isLinked(Require.text(item.name(), "name"), group));
 
             case "named" -> user != null && view.idp.provides(user.state()) && all(item, group -> holds(user, group));
-            case "stored" -> user != null && all(item, group -> isStored(user, group));
+            case "stored" -> user != null && all(item, group -> view.isStored(user, group));
 
             case "member" -> user != null && all(item, group -> isMember(user, group));
 
             case "replaceable" -> user == null || all(item, group -> holds(user, group) && hasWorkingTwin(group));
             case "unnamed" -> user == null || all(item, group -> !holds(user, group));
-            case "unstored" -> user == null || all(item, group -> !isStored(user, group));
+            case "unstored" -> user == null || all(item, group -> !view.isStored(user, group));
             case "independent" -> user == null || all(item, group -> isIndependent(user, group));
             case "handed-over" ->
                 user == null || !ExternalState.isAhead(user.state().lastSynced());
@@ -119,7 +123,7 @@ public final class Expectations {
 
     /** Whether the user would lose nothing if the name were removed. */
     private boolean isIndependent(Identity user, String groupId) throws RepositoryException {
-        return !holds(user, groupId) || isStored(user, groupId) || view.directory.findGroup(groupId) == null;
+        return !holds(user, groupId) || view.isStored(user, groupId) || view.directory.findGroup(groupId) == null;
     }
 
     private boolean isMember(Identity user, String groupId) throws RepositoryException {
@@ -144,9 +148,5 @@ public final class Expectations {
 
     private boolean holds(Identity user, String groupId) {
         return user.state().holds(view.nameOf(groupId));
-    }
-
-    private boolean isStored(Identity user, String groupId) throws RepositoryException {
-        return view.storedGroupsOf(user).stream().anyMatch(group -> group.id().equals(groupId));
     }
 }

@@ -77,15 +77,20 @@ public final class Inventory {
         View view = new View(call, request.policy());
         Describer<Identity, GroupFacts> facts = group -> GroupFacts.of(view, group);
         if (request.ids() == null) {
-            return page(view, request, Walk.GROUPS, found -> facts);
+            return page(view, request, Walk.GROUPS, found -> {
+                view.expectNames(found.stream().map(group -> view.nameOf(group.id())));
+                return facts;
+            });
         }
+        view.expectNames(request.ids().stream().map(view::nameOf));
         return new Page<>(describe(view, request.ids(), id -> orNull(view.directory.findGroup(id), facts)), null);
     }
 
     /** The twins of the groups with these {@code ids}. */
     public static Page<TwinFacts> twins(Call call, Request request) throws RepositoryException {
         View view = new View(call, request.policy());
-        return new Page<>(describe(view, Require.present(request.ids(), "ids"), id -> TwinFacts.of(view, id)), null);
+        view.expectNames(Require.present(request.ids(), "ids").stream().map(view::nameOf));
+        return new Page<>(describe(view, request.ids(), id -> TwinFacts.of(view, id)), null);
     }
 
     public static Page<LinkFacts> links(Call call, LinkFacts.Request request) throws RepositoryException {
@@ -121,6 +126,7 @@ public final class Inventory {
 
     private static Describer<Identity, UserFacts> userDescriber(View view, Request request, List<Identity> users)
             throws RepositoryException {
+        view.expectNames(users.stream().flatMap(user -> user.state().heldNames().stream()));
         Map<String, String> taken = request.duplicates() ? TakenExternalIds.among(view, users) : Map.of();
         return user -> UserFacts.of(view, user, taken);
     }

@@ -18,7 +18,7 @@ import javax.jcr.RepositoryException;
 final class MemberScan {
 
     /** A query reads each member node that lists the user twice, and a user is typically on a few such nodes. */
-    private static final int MEMBER_NODES_PER_USER = 5;
+    static final int MEMBER_NODES_PER_USER = 5;
 
     private final Directory directory;
     private final Map<Identity, List<Node>> memberNodes = new LinkedHashMap<>();

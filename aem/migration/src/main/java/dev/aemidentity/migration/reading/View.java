@@ -22,6 +22,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.stream.Stream;
 import javax.jcr.RepositoryException;
 import org.apache.jackrabbit.api.security.user.Authorizable;
 import org.apache.jackrabbit.oak.spi.security.principal.PrincipalImpl;
@@ -31,6 +32,8 @@ public final class View {
 
     /** Static, so that the paths which planning has found also speed up the later requests. */
     private static final PathHints HINTS = PathHints.bounded();
+
+    private static final MemberHints MEMBER_HINTS = MemberHints.bounded();
 
     public final Call call;
     public final Policy policy;
@@ -42,6 +45,7 @@ public final class View {
     public final Revocations revocations;
 
     private final Administrators administrators;
+    private final HintedMembers hintedMembers;
     private final boolean composable;
     private final Map<String, Boolean> givesMore = new HashMap<>();
     private final Map<String, Identity> expectedUsers = new HashMap<>();
@@ -56,6 +60,7 @@ public final class View {
         twins = new Twins(directory, principals, idp);
         links = new Links(directory, idp);
         administrators = new Administrators(directory, call.platform().impersonators());
+        hintedMembers = new HintedMembers(directory, MEMBER_HINTS);
         revocations = new Revocations(call.session(), idp);
         composable = call.platform().stockPrincipals() && principals.hasCleanProbe();
     }
@@ -77,6 +82,13 @@ public final class View {
         storedGroups.putAll(MemberScan.storedGroupsOf(directory, users));
     }
 
+    /** Says which names are about to be asked for, so that Oak can be asked about them together. */
+    public void expectNames(Stream<String> names) throws RepositoryException {
+        if (composable) {
+            PlainTwins.askAbout(this, names.toList());
+        }
+    }
+
     public Identity findUser(String id) throws RepositoryException {
         return expectedUsers.containsKey(id) ? expectedUsers.get(id) : directory.findUser(id);
     }
@@ -88,6 +100,13 @@ public final class View {
             storedGroups.put(user.id(), known);
         }
         return known;
+    }
+
+    /** Whether the group with exactly this ID stores the user. This is quick if it does, even for an unexpected user. */
+    public boolean isStored(Identity user, String groupId) throws RepositoryException {
+        Identity group = storedGroups.containsKey(user.id()) ? null : directory.findGroup(groupId);
+        return group != null && group.id().equals(groupId) && hintedMembers.confirms(user, group)
+                || storedGroupsOf(user).stream().anyMatch(stored -> stored.id().equals(groupId));
     }
 
     /**

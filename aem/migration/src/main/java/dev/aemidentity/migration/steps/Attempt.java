@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import javax.jcr.RepositoryException;
 
 /** One attempt to write some items of a batch, with its outcomes. It is committed or discarded as a whole. */
@@ -71,9 +72,12 @@ final class Attempt<T> implements Iterable<Attempt<T>.Item> {
 
     /** Tells the view which users this attempt is about. */
     void expectUsers(Function<T, String> userId) throws RepositoryException {
-        view.expectIds(batch.items().subList(before.done(), before.done() + size).stream()
-                .map(userId)
-                .toList());
+        view.expectIds(values().map(userId).toList());
+    }
+
+    /** Tells the view the groups whose twins' names this attempt is about. */
+    void expectTwins(Function<T, List<String>> groupIds) throws RepositoryException {
+        view.expectNames(values().map(groupIds).flatMap(List::stream).distinct().map(view::nameOf));
     }
 
     /** Writes a user's external state, without saving. */
@@ -113,6 +117,10 @@ final class Attempt<T> implements Iterable<Attempt<T>.Item> {
                 return new Item(before.done() + taken++);
             }
         };
+    }
+
+    private Stream<T> values() {
+        return batch.items().subList(before.done(), before.done() + size).stream();
     }
 
     Receipt receipt() {

@@ -38,6 +38,7 @@ public final class ConvertUsers implements Step<ConvertUsers.Item> {
         Witnesses witnesses = new Witnesses(view);
         List<Write> writes = new ArrayList<>();
         attempt.expectUsers(Item::user);
+        attempt.expectTwins(Item::groups);
         for (var item : attempt) {
             Identity user = view.findUser(item.value.user());
             String exclusion = user == null ? "user-gone" : view.exclusion(user);

@@ -17,6 +17,12 @@ public final class CreateTwins implements Step<CreateTwins.Item> {
         }
     }
 
+    /** Before Oak creates a group, it searches all unsaved changes for the ID. That makes a large commit very slow. */
+    @Override
+    public int itemsPerCommit() {
+        return 50;
+    }
+
     @Override
     public void apply(Attempt<Item> attempt) throws RepositoryException {
         View view = attempt.view;

@@ -3,15 +3,19 @@ package dev.aemidentity.migration.steps;
 import dev.aemidentity.migration.reading.View;
 import dev.aemidentity.migration.request.Membership;
 import dev.aemidentity.rules.Identity;
-import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import javax.jcr.RepositoryException;
+import org.apache.jackrabbit.api.security.user.Group;
 
 /** Step 3: removes a stored membership where Oak confirms that the twin's name gives the user the same. */
 public final class RemoveMembers implements Step<Membership> {
+
+    /** Oak compares each ID of a call with each member that it passes, which takes quadratic time. */
+    private static final int IDS_PER_CALL = 1_000;
 
     @Override
     public void apply(Attempt<Membership> attempt) throws RepositoryException {
@@ -19,6 +23,7 @@ public final class RemoveMembers implements Step<Membership> {
         view.requireDynamicGroups();
         Witnesses witnesses = new Witnesses(view);
         Map<Identity, Map<String, Attempt<Membership>.Item>> removals = new LinkedHashMap<>();
+        attempt.expectTwins(membership -> List.of(membership.group()));
         for (var item : attempt) {
             Identity group = view.directory.findGroup(item.value.group());
             if (group == null || !view.hasWorkingTwin(group)) {
@@ -29,7 +34,9 @@ public final class RemoveMembers implements Step<Membership> {
             String reason = user == null ? "user-gone" : reasonToKeep(view, user, group);
             if (reason != null) {
                 item.report(user == null || view.directory.isStoredIn(user, group) ? reason : notStored(attempt));
-            } else if (removals.computeIfAbsent(group, first -> new HashMap<>()).putIfAbsent(user.id(), item) == null) {
+            } else if (removals.computeIfAbsent(group, first -> new LinkedHashMap<>())
+                            .putIfAbsent(user.id(), item)
+                    == null) {
                 attempt.affects(user);
                 witnesses.consider(user, List.of(group.id()), Set.of());
             } else {
@@ -37,8 +44,8 @@ public final class RemoveMembers implements Step<Membership> {
             }
         }
         for (var removal : removals.entrySet()) {
-            String[] ids = removal.getValue().keySet().toArray(String[]::new);
-            Set<String> absent = view.directory.group(removal.getKey()).removeMembers(ids);
+            List<String> ids = List.copyOf(removal.getValue().keySet());
+            Set<String> absent = remove(view.directory.group(removal.getKey()), ids);
             for (String id : ids) {
                 if (!absent.contains(id)) {
                     view.revocations.supersede(id, removal.getKey().id(), attempt.batch.handoverStamp());
@@ -53,6 +60,16 @@ public final class RemoveMembers implements Step<Membership> {
             });
         }
         witnesses.confirm();
+    }
+
+    /** Returns the IDs that were not members. */
+    private static Set<String> remove(Group group, List<String> ids) throws RepositoryException {
+        Set<String> absent = new HashSet<>();
+        for (int from = 0; from < ids.size(); from += IDS_PER_CALL) {
+            List<String> some = ids.subList(from, Math.min(from + IDS_PER_CALL, ids.size()));
+            absent.addAll(group.removeMembers(some.toArray(String[]::new)));
+        }
+        return absent;
     }
 
     private static String reasonToKeep(View view, Identity user, Identity group) {

@@ -5,9 +5,7 @@ import dev.aemidentity.migration.request.Require;
 import dev.aemidentity.rules.ExternalState;
 import dev.aemidentity.rules.Identity;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
 import javax.jcr.RepositoryException;
 
 /** Undoes step 2: takes away what this run added to each user, and nothing that others added since. */
@@ -48,11 +46,16 @@ public final class RevertUsers implements Step<RevertUsers.Item> {
         return new RevertUsers(true);
     }
 
+    /** For each name that goes, Oak's index looks at all users of that folder who were changed in the same commit. */
+    @Override
+    public int itemsPerCommit() {
+        return 500;
+    }
+
     @Override
     public void apply(Attempt<Item> attempt) throws RepositoryException {
         View view = attempt.view;
         List<Write> writes = new ArrayList<>();
-        attempt.expectUsers(Item::user);
         for (var item : attempt) {
             Identity user = view.findUser(item.value.user());
             ExternalState current = user == null ? ExternalState.LOCAL : user.state();
@@ -85,17 +88,17 @@ public final class RevertUsers implements Step<RevertUsers.Item> {
     private static List<String> removableNames(
             Attempt<Item> attempt, Attempt<Item>.Item item, Identity user, boolean ours) throws RepositoryException {
         View view = attempt.view;
-        Set<String> stored = new HashSet<>();
-        view.storedGroupsOf(user).forEach(group -> stored.add(group.id()));
         List<String> removable = new ArrayList<>();
         List<String> revoked = new ArrayList<>();
         List<String> kept = new ArrayList<>();
         for (String group : item.value.groups()) {
             String name = view.nameOf(group);
             Identity own = view.directory.findGroup(group);
-            if (!user.state().holds(name) || stored.contains(group) && !view.twinGivesMore(own)) {
+            boolean isHeld = user.state().holds(name);
+            boolean isStored = isHeld && view.isStored(user, group);
+            if (!isHeld || isStored && !view.twinGivesMore(own)) {
                 removable.add(name);
-            } else if (own == null || stored.contains(group)) {
+            } else if (own == null || isStored) {
                 kept.add(group);
             } else if (ours && !attempt.isDoubtful() && !item.value.unrestored().contains(group)) {
                 removable.add(name);

@@ -9,4 +9,9 @@ import javax.jcr.RepositoryException;
 public interface Step<T> {
 
     void apply(Attempt<T> attempt) throws RepositoryException;
+
+    /** A batch with more items than this is saved in several commits. */
+    default int itemsPerCommit() {
+        return Integer.MAX_VALUE;
+    }
 }

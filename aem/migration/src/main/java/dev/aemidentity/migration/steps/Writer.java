@@ -111,7 +111,7 @@ public final class Writer {
         boolean committed = false;
         while (!committed || receipt.done() < total && call.hasTime()) {
             Commit commit = Commit.begin(call.sessions());
-            size = Math.min(size, total - receipt.done());
+            size = Math.min(Math.min(size, step.itemsPerCommit()), total - receipt.done());
             Attempt<T> attempt = new Attempt<>(commit, new View(call, batch.policy()), batch, receipt, size);
             try {
                 if (size > 0) {

@@ -5,8 +5,11 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import dev.aemidentity.fixtures.OnOak;
 import dev.aemidentity.migration.Client;
+import dev.aemidentity.migration.ledger.Receipt;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class CreateTwinsTest extends OnOak {
@@ -32,6 +35,26 @@ class CreateTwinsTest extends OnOak {
         assertEquals(List.of("gold;saml-idp"), people.values("gold;saml-idp", "rep:externalId"));
         people.externalUser("kim", IDP, "gold;saml-idp", "loose;saml-idp");
         assertLogin("kim", "gold", "gold;saml-idp", "loose", "loose;saml-idp");
+    }
+
+    @Test
+    void savesALargeBatchInSeveralCommitsAndAnswersARepetitionWithTheWholeResult() throws Exception {
+        String[] groups = IntStream.range(0, 51).mapToObj(n -> "g" + n).toArray(String[]::new);
+        for (String group : groups) {
+            people.group(group);
+        }
+        run.claim();
+        List<Integer> twinsAtEachSave = new ArrayList<>();
+        aem.afterSave(() -> twinsAtEachSave.add(
+                people.storedMembers("g49").size() + people.storedMembers("g50").size()));
+
+        Receipt receipt = run.createTwins(groups);
+
+        assertEquals(1, twinsAtEachSave.get(0));
+        assertEquals(51, receipt.changed());
+        assertEquals(Set.of("g50;" + IDP), people.storedMembers("g50"));
+        run.batch--;
+        assertChangesNothing(() -> assertEquals(receipt, run.createTwins(groups)));
     }
 
     @Test
