@@ -26,8 +26,13 @@ function shareCache({ cache }) {
   });
 }
 
+// Merely naming Request makes Node load its own HTTP client, which no action uses. fetch-retry names it at each call.
+function hideNodesFetch(compiler) {
+  new compiler.webpack.DefinePlugin({ 'typeof Request': JSON.stringify('undefined') }).apply(compiler);
+}
+
 module.exports = {
-  plugins: [shareCache],
+  plugins: [shareCache, hideNodesFetch],
   // One file per action, even where a dependency uses import().
   output: { asyncChunks: false },
   resolve: {

@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { AGENDAS, infoOf, repairTasks } from '../lib/engine/run/agenda';
 import { homeDirectory } from '../local/paths';
 import { otherRuntimeIsUp } from '../local/runtime/presence';
 import { startRuntime, type Runtime, type RuntimeOptions } from '../local/runtime/runtime';
@@ -6,12 +7,16 @@ import { isLoopback, type Environment } from './environment';
 import { invoker } from './invoker';
 
 /** The actions that a request leads to. The embedded runtime starts them while AEM works on the first batches. */
-const ACTIONS_AHEAD = new Map<string, string[]>([
-  ['plan', ['plan', 'control']],
-  ['apply', ['step1-groups', 'validate', 'step2-users']],
-  ['cutover', ['step3-memberships', 'validate']],
-  ['rollback', ['rollback', 'validate']],
-]);
+const ACTIONS_AHEAD = new Map(
+  Object.entries({
+    plan: AGENDAS.plan(),
+    apply: AGENDAS.apply(),
+    cutover: AGENDAS.cutover(),
+    handover: AGENDAS.handover(),
+    repair: repairTasks(),
+    rollback: AGENDAS.rollback([], false),
+  }).map(([request, tasks]) => [request, ['control', ...tasks.flatMap((task) => infoOf(task).action ?? [])]]),
+);
 
 /** A client for the actions, on Adobe I/O Runtime or in the embedded runtime. */
 export interface ActionClient {

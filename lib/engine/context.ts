@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Core } from '@adobe/aio-sdk';
 import openwhisk from 'openwhisk';
 import { Bundle } from '../platform/aem/bundle';
@@ -34,9 +35,11 @@ export interface Context {
 }
 
 const loggers = new Map<string, Log>();
+/** A warm action gets the same variables at each activation, so it checks them only once. */
+let lastRead: { variables: unknown; settings: Settings } | undefined;
 
 export async function openContext(variables: unknown): Promise<Context> {
-  const settings = readSettings(variables);
+  const settings = settingsOf(variables);
   return { settings, variables, store: await Store.open(settings.stateRegion), log: logAt(settings.logLevel), queue };
 }
 
@@ -58,6 +61,12 @@ export function requireSameAem(settings: Settings, runId: string, spec: Spec): v
   if (settings.aemUrl === spec.aemUrl) return;
   const cause = `Run ${runId} was planned for ${spec.aemUrl}, but AEM_URL is ${settings.aemUrl || 'not set'}`;
   throw new Failure('usage', 'wrong-aem', `${cause}; set AEM_URL back, or plan a new run.`);
+}
+
+function settingsOf(variables: unknown): Settings {
+  if (!lastRead || !isDeepStrictEqual(lastRead.variables, variables))
+    lastRead = { variables, settings: readSettings(variables) };
+  return lastRead.settings;
 }
 
 function logAt(level: string): Log {

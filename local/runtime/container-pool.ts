@@ -2,7 +2,12 @@ import { Container } from './container';
 import type { Action } from './manifest';
 
 const KEEP_WARM_MS = 600_000;
-const HANDOVER_MS = 50;
+/** How long an activation waits for a busy container of its action, before it starts another. */
+export const PATIENCE_MS = {
+  /** A batch queues the next one shortly before it returns. Waiting for that is faster than a cold start. */
+  queued: 500,
+  other: 50,
+};
 
 /** Provides the containers in which actions run. It reuses a warm container if there is one. */
 export class ContainerPool {
@@ -29,10 +34,13 @@ export class ContainerPool {
   }
 
   /** Reserves a container while `work` runs. Returns undefined if the pool has closed. */
-  async lend<T>(action: Action, work: (container: Container) => Promise<T>): Promise<T | undefined> {
-    // A batch queues the next one just before it returns. Waiting for its container is faster than starting a second
-    // one.
-    if (!this.findWarm(action) && [...this.busy.values()].includes(action)) await this.awaitHandover(action);
+  async lend<T>(
+    action: Action,
+    work: (container: Container) => Promise<T>,
+    patienceMs = PATIENCE_MS.other,
+  ): Promise<T | undefined> {
+    if (!this.findWarm(action) && [...this.busy.values()].includes(action))
+      await this.awaitHandover(action, patienceMs);
     if (this.isClosed) return undefined;
 
     const container = this.findWarm(action) ?? this.takeCold(action.memoryMegabytes);
@@ -62,7 +70,7 @@ export class ContainerPool {
     [...this.waiting].find((waiter) => waiter.action === action)?.wake();
   }
 
-  private awaitHandover(action: Action): Promise<void> {
+  private awaitHandover(action: Action, patienceMs: number): Promise<void> {
     return new Promise((resolve) => {
       const wake = (): void => {
         clearTimeout(timer);
@@ -70,7 +78,7 @@ export class ContainerPool {
         resolve();
       };
       const waiter = { action, wake };
-      const timer = setTimeout(wake, HANDOVER_MS);
+      const timer = setTimeout(wake, patienceMs);
       this.waiting.add(waiter);
     });
   }

@@ -4,7 +4,7 @@ import { withTimeout } from '../../lib/platform/timeout';
 import { appendToLog } from './action-log';
 import { type Activation, broken, type Outcome } from './activation';
 import type { Container } from './container';
-import type { ContainerPool } from './container-pool';
+import { PATIENCE_MS, type ContainerPool } from './container-pool';
 import type { RuntimeHooks } from './hooks';
 import type { Action, Params } from './manifest';
 import type { RuntimeAddress } from './presence';
@@ -89,10 +89,17 @@ export class Invoker {
   private async deliver(action: Action, params: Params, activationId: string): Promise<void> {
     const length = (await this.hooks.deliveries?.(action.name, params)) ?? 1;
     const ids = Array.from({ length }, (_, index) => (index === 0 ? activationId : newActivationId()));
-    await Promise.all(ids.map((id) => this.activate(action, params, id)));
+    // Duplicates are meant to run at the same time.
+    const patienceMs = length === 1 ? PATIENCE_MS.queued : PATIENCE_MS.other;
+    await Promise.all(ids.map((id) => this.activate(action, params, id, patienceMs)));
   }
 
-  private async activate(action: Action, params: Params, activationId: string): Promise<Activation> {
+  private async activate(
+    action: Action,
+    params: Params,
+    activationId: string,
+    patienceMs?: number,
+  ): Promise<Activation> {
     const start = Date.now();
     const logs: string[] = [];
     const log = (line: string): void => {
@@ -100,7 +107,7 @@ export class Invoker {
       appendToLog(this.home, `${activationId} ${action.name}: ${line}`);
     };
     const outcome = await this.pool
-      .lend(action, (container) => this.runIn(container, action, params, activationId, log))
+      .lend(action, (container) => this.runIn(container, action, params, activationId, log), patienceMs)
       .catch((error: unknown) => broken(`The action could not be started: ${(error as Error).message}.`));
     const { status, result } = outcome ?? broken('The runtime stopped.');
 

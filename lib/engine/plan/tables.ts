@@ -107,7 +107,8 @@ export const PACKINGS: { [T in Table]: Packing<Rows[T]> } = {
 };
 
 export function without(values: readonly string[], removed: readonly string[]): string[] {
-  return values.filter((value) => !removed.includes(value));
+  const unwanted = new Set(removed);
+  return values.filter((value) => !unwanted.has(value));
 }
 
 function symmetricDifference(a: string[], b: string[]): string[] {

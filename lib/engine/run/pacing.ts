@@ -1,4 +1,5 @@
-import type { PhaseName } from './agenda';
+import { MAX_ITEMS } from '../../platform/aem/protocol';
+import { PHASES, type ChainAction, type PhaseInfo, type PhaseName } from './agenda';
 
 export const WAIT_REASONS = {
   'max-rate': 'keeping to --max-rate',
@@ -32,7 +33,9 @@ export interface PaceLimits {
   stateMegabytesPerMinute: number;
 }
 
-const FIRST_BATCH = 1_000;
+/** The bundle cannot interrupt a commit, so writing begins carefully. It ends a slow read by itself. */
+const FIRST_WRITE = 1_000;
+const READING_ACTIONS: (ChainAction | undefined)[] = ['plan', 'validate'];
 const SMALLEST_BATCH = 50;
 /** Long enough to make the cost of an invocation small, short enough for a pause to feel prompt. */
 const TARGET_MS = 4_000;
@@ -103,7 +106,9 @@ export function adjustPace(pace: Pace, batch: Measurement, limits: PaceLimits, n
 }
 
 function learnedSize({ learned }: Pace, phase: PhaseName): number {
-  return learned?.phase === phase ? learned.size : FIRST_BATCH;
+  if (learned?.phase === phase) return learned.size;
+  const { action }: PhaseInfo = PHASES[phase];
+  return READING_ACTIONS.includes(action) ? MAX_ITEMS : FIRST_WRITE;
 }
 
 /**

@@ -34,7 +34,7 @@ const SETTINGS: SettingsTable<Settings> = {
   aemCredentials: ['AEM_CREDENTIALS', Joi.string().default('')],
   stateRegion: ['AEM_IDENTITY_STATE_REGION', Joi.valid('amer', 'emea', 'apac', 'aus').default('amer')],
   stateMegabytesPerMinute: ['AEM_IDENTITY_STATE_MB_PER_MINUTE', Joi.number().min(0.1).default(2)],
-  batchSize: ['AEM_IDENTITY_BATCH_SIZE', whole.min(1).max(MAX_ITEMS).default(5_000)],
+  batchSize: ['AEM_IDENTITY_BATCH_SIZE', whole.min(1).max(MAX_ITEMS).default(MAX_ITEMS)],
   errorBudget: ['AEM_IDENTITY_ERROR_BUDGET', whole.min(0).default(25)],
   syncWaitSeconds: ['AEM_IDENTITY_SYNC_WAIT_SECONDS', whole.min(0).default(45)],
   // A batch expires after this time too, so it is well above the 20 s that the bundle may need for one.

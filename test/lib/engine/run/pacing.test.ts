@@ -19,6 +19,12 @@ it('grows batches while AEM is quick, up to the limit, and shrinks them when it 
   expect(batchSize(pace, 'remove-members', LIMITS)).toBe(1_000);
 });
 
+it('begins a phase that only reads with the largest batch that the limit and the rate allow', () => {
+  expect(batchSize(startingPace(0), 'validate-users', LIMITS)).toBe(5_000);
+  expect(batchSize(startingPace(50), 'plan-users', LIMITS)).toBe(100);
+  expect(batchSize(startingPace(0), 'repair-users', LIMITS)).toBe(1_000);
+});
+
 it('keeps its size after a batch that took a little long, and after the short remainder of a chunk', () => {
   const pace = startingPace(0);
   const sizes = [batch(1_000, 500), batch(5_000, 4_500), batch(60, 400), batch(5_000, 8_000)].map((measured) => {
