@@ -2,8 +2,9 @@ import { existsSync } from 'node:fs';
 import { mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { packageRoot } from '../local/paths';
-import { recordLogins } from '../local/sandbox/logins';
+import { recordLogins, type Logins } from '../local/sandbox/logins';
 import { startSandbox, type Pod, type Sandbox } from '../local/sandbox/sandbox';
 import { requireEndState, type EndState } from './judge';
 import { startLatencyProxy, type LatencyProxy } from './latency-proxy';
@@ -15,10 +16,15 @@ const KEPT_DIRECTORIES = join(packageRoot, '.bench');
 /** A publish instance has long compiled Oak's code for writing. Making this directory first does that. */
 const WARM_UP = { users: 5_000, groups: 50 };
 
+/** A login takes about as long as the migration of a user, and the check is made three times. */
+const MOST_LOGINS = 20_000;
+/** After the preparation, Java's compiler keeps a core busy for some seconds. That is no contender's work. */
+const SETTLING_MS = 5_000;
+
 export interface Arena {
   sandbox: Sandbox;
   proxy: LatencyProxy;
-  /** Logs everyone in on every pod, and fails unless the repository is in this state. */
+  /** Logs the users in on every pod, and fails unless the repository is in this state. */
   judge(state: EndState): Promise<void>;
 }
 
@@ -31,16 +37,19 @@ export async function inArena<T>(name: string, scenario: Scenario, contend: (are
     await pod.generate(WARM_UP);
     await pod.loadCopy(kept);
   };
-  const sandbox = await startSandbox({ home, pods: scenario.pods, prepare });
+  const sandbox = await startSandbox({ home, fullSize: true, pods: scenario.pods, prepare });
   const proxy = await startLatencyProxy(sandbox.info.aemUrl, scenario.latency);
   try {
-    const before = await recordLogins(sandbox);
+    const loginEvery = Math.ceil(scenario.users / MOST_LOGINS);
+    const before = new Map<number, Logins>();
+    for (const { number: pod } of sandbox.pods) before.set(pod, await recordLogins(sandbox, { pod, loginEvery }));
     const judge = async (state: EndState): Promise<void> => {
       console.error(`${name}: checking`);
-      for (const { number: pod } of sandbox.pods) {
-        requireEndState(state, scenario.users, before, await recordLogins(sandbox, { pod }));
+      for (const [pod, logins] of before) {
+        requireEndState(state, scenario.users, logins, await recordLogins(sandbox, { pod, loginEvery }));
       }
     };
+    await sleep(SETTLING_MS);
     console.error(`${name}: running`);
     return await contend({ sandbox, proxy, judge });
   } finally {
@@ -56,7 +65,7 @@ async function keptDirectory({ users, groups, groupsPerUser, nesting, oneFolder 
   const file = join(KEPT_DIRECTORIES, `${Object.values(shape).join('-')}.json`);
   if (existsSync(file)) return file;
   await mkdir(KEPT_DIRECTORIES, { recursive: true });
-  await withThrowawaySandbox({}, async (sandbox) => {
+  await withThrowawaySandbox({ fullSize: true }, async (sandbox) => {
     await sandbox.generate(shape);
     await sandbox.saveCopy(`${file}.part`);
   });

@@ -38,6 +38,7 @@ export function timeOurs(scenario: Scenario, withRollback: boolean): Promise<Pro
     const ours = new OursApart();
     try {
       const run = await ours.carryOut({ task: 'migrate', info: sandbox.info, aemUrl: proxy.url });
+      const syncSeconds = scenario.pods > 1 ? sandbox.sync.busySeconds : undefined;
       const aemSeconds = { ...proxy.timings.byRoute };
       await arena.judge('migrated');
       const rollback = withRollback ? await ours.carryOut({ task: 'roll-back' }) : undefined;
@@ -45,6 +46,7 @@ export function timeOurs(scenario: Scenario, withRollback: boolean): Promise<Pro
       const { peakActionMegabytes, peakCliMegabytes } = rollback ?? run;
       return {
         totalSeconds: run.seconds,
+        syncSeconds,
         estimatedSeconds: run.estimatedSeconds,
         rollbackSeconds: rollback?.seconds,
         stateBytesPerUser: run.stateBytes / scenario.users,

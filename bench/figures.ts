@@ -9,6 +9,8 @@ export interface Figures {
   guideSeconds?: number;
   floorSeconds?: number;
   totalSeconds: number;
+  /** On several pods: for how much of that time a package was being exported or imported. */
+  syncSeconds?: number;
   rollbackSeconds?: number;
   stateBytesPerUser: number;
   peakActionMegabytes: number;

@@ -33,7 +33,7 @@ const schema = Joi.object<Given>({
   'only-ours': Joi.boolean(),
   'no-rollback': Joi.boolean(),
 })
-  .without('record', ['users', 'groups', 'pods', 'latency', 'only-ours', 'no-rollback'])
+  .without('record', ['users', 'groups', 'pods', 'latency', 'only-ours'])
   .messages({ 'object.without': '--record keeps the figures of a scenario as it is, so it takes no --{#peer}' });
 
 export function readOptions(args: string[]): Options {

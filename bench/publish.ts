@@ -15,7 +15,8 @@ const COLUMNS: Record<string, (row: Row) => string> = {
   Scenario: ({ label, name }) => `${label} (\`${name}\`)`,
   Guide: ({ guideSeconds }) => cell(guideSeconds, 's'),
   Floor: ({ floorSeconds }) => cell(floorSeconds, 's'),
-  Product: ({ totalSeconds }) => cell(totalSeconds, 's'),
+  Product: ({ totalSeconds, syncSeconds }) =>
+    cell(totalSeconds, 's') + (syncSeconds ? ` (sync: ${cell(syncSeconds, 's')})` : ''),
   Rollback: ({ rollbackSeconds }) => cell(rollbackSeconds, 's'),
   'State traffic a user': ({ stateBytesPerUser }) => cell(Math.round(stateBytesPerUser), 'bytes'),
   Memory: ({ peakActionMegabytes, peakCliMegabytes }) => cell(Math.max(peakActionMegabytes, peakCliMegabytes), 'MB'),

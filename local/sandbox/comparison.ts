@@ -4,6 +4,8 @@ import { Failure } from '../../lib/platform/failure';
 import type { DumpedGroup, DumpedUser, Sandbox } from './sandbox';
 
 const BATCH_SIZE = 500;
+/** Oak needs quadratic time to create many groups in one commit. */
+const TWINS_PER_BATCH = 50;
 
 export interface ComparisonOptions {
   /** Where to send the timed requests, such as a proxy that delays them. */
@@ -41,11 +43,17 @@ export async function runFloor(sandbox: Sandbox, options: ComparisonOptions = {}
   }
   const twins = groups.map(({ path }) => ({ path }));
   const conversions = users.map(({ id, path }) => ({ path, names: names.get(id) }));
-  const removals = groups.flatMap(({ path, members }) =>
-    inBatches(members.filter((id) => names.has(id))).map((batch) => [{ path, members: batch }]),
+  const memberships = groups.flatMap(({ path, members }) =>
+    members.filter((id) => names.has(id)).map((id) => ({ path, id })),
+  );
+  const removals = inBatches(memberships).map((batch) =>
+    [...new Set(batch.map(({ path }) => path))].map((path) => ({
+      path,
+      members: batch.filter((each) => each.path === path).map(({ id }) => id),
+    })),
   );
   const calls = [
-    ...inBatches(twins).map((body) => ({ route: 'floor/step1', body })),
+    ...inBatches(twins, TWINS_PER_BATCH).map((body) => ({ route: 'floor/step1', body })),
     ...inBatches(conversions).map((body) => ({ route: 'floor/step2', body })),
     ...removals.map((body) => ({ route: 'floor/step3', body })),
   ];
@@ -87,8 +95,8 @@ function refuse(problem: string): never {
   throw new Failure('failed', 'comparison-refused', `${problem}; compare on a directory that was never migrated.`);
 }
 
-function inBatches<T>(items: T[]): T[][] {
-  return Array.from({ length: Math.ceil(items.length / BATCH_SIZE) }, (_, index) =>
-    items.slice(index * BATCH_SIZE, (index + 1) * BATCH_SIZE),
+function inBatches<T>(items: T[], size = BATCH_SIZE): T[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
+    items.slice(index * size, (index + 1) * size),
   );
 }

@@ -6,7 +6,13 @@ import { describeSyncHandler } from '../../lib/workstation/setup/sync-handler';
 import { packageRoot } from '../paths';
 import { ALLOWED_ACCOUNT } from './accounts';
 import type { ConfigurationValues } from './aem-feature';
-import { EXTERNAL, PLATFORM_CONFIGURATION, POD_CONFIGURATION } from './platform-configuration';
+import {
+  EXTERNAL,
+  FULL_SIZE_STORE,
+  PLATFORM_CONFIGURATION,
+  POD_CONFIGURATION,
+  SEGMENT_STORE_PID,
+} from './platform-configuration';
 
 export const IDP_NAME = 'saml-idp';
 export const PARTS = ['sync-handler', 'dynamic-groups', 'system-principal'] as const;
@@ -23,6 +29,8 @@ const SUFFIX = '.cfg.json';
 export interface ConfigurationOptions {
   /** How many publish pods to start. The default is one. */
   pods?: number;
+  /** Sizes the heap and Oak's caches as for a publish instance with a large directory. This needs about 24 GB. */
+  fullSize?: boolean;
   without?: Part[];
   protection?: 'None' | 'Warn' | 'Protected';
   autoMembership?: string[];
@@ -70,6 +78,7 @@ export class Configurations {
     );
     for (const [pid, values] of Object.entries(PLATFORM_CONFIGURATION)) if (!all.get(pid)) all.set(pid, values);
     if ((options.pods ?? 1) > 1) for (const [pid, values] of Object.entries(POD_CONFIGURATION)) all.set(pid, values);
+    if (options.fullSize) all.amend(SEGMENT_STORE_PID, FULL_SIZE_STORE);
     // As in Cloud Manager's build, a project's property replaces AEM's, and AEM's other properties stay.
     for (const [pid, values] of Object.entries(aem)) all.underlay(pid, values);
     if (options.provider) all.set(PROVIDER_PID, { name: IDP_NAME });

@@ -16,6 +16,7 @@ export interface SandboxState {
   detached: boolean;
   without: Part[];
   provider?: boolean;
+  fullSize?: boolean;
   /**
    * The number of pods, if there are several. Each pod then has its own state, and this state describes the balancer.
    */

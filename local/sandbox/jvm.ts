@@ -9,8 +9,6 @@ import type { SandboxFolder, SandboxState } from './folder';
 import { findBuiltJar, findJava, resolveLibraries } from './toolchain';
 
 const JVM_OPTIONS = [
-  // The heap starts small and grows only under a large directory.
-  '-Xms256m',
   '-XX:+UseParallelGC',
   // Oak reads its caches in random order. With a large directory, huge pages save a third of that time.
   ...(process.platform === 'linux' ? ['-XX:+UseTransparentHugePages'] : []),
@@ -49,7 +47,7 @@ export async function launchJvm(folder: SandboxFolder, state: SandboxState, tool
   const sandboxJar = copy(tools.sandboxJar);
   const args = [
     ...JVM_OPTIONS,
-    `-XX:MaxRAMPercentage=${Math.min(40, Math.floor(70 / (state.pods ?? 1)))}`,
+    ...heapOptions(state),
     marker(state),
     `-Dsandbox.folder=${folder.path}`,
     `-Dsandbox.shared=${folder.sharedPath}`,
@@ -83,6 +81,13 @@ export async function launchJvm(folder: SandboxFolder, state: SandboxState, tool
   child.unref();
   (child.stdin as Socket | null)?.unref();
   return launched;
+}
+
+/** The heap starts small and grows only under a large directory. At full size it is fixed, as on a server. */
+function heapOptions({ pods = 1, fullSize }: SandboxState): string[] {
+  const percent = Math.min(40, Math.floor(70 / pods));
+  const start = fullSize ? [`-XX:InitialRAMPercentage=${percent}`, '-XX:+AlwaysPreTouch'] : ['-Xms256m'];
+  return [...start, `-XX:MaxRAMPercentage=${percent}`];
 }
 
 /** Whether the recorded process exists and is this sandbox's JVM. */

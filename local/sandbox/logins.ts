@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { DumpedUser, Sandbox } from './sandbox';
+import type { DumpedUser, DumpOptions, Sandbox } from './sandbox';
 
 /**
  * What every user got from a real login, and in which form the memberships exist. It takes a few dozen bytes for each
@@ -11,7 +11,7 @@ export interface Logins {
   storedMemberships: number;
 }
 
-export interface LoginJudge {
+export interface LoginJudge extends Pick<DumpOptions, 'loginEvery'> {
   /** The IdP's name. The default is the sandbox's IdP. */
   idp?: string;
   /** The pod to log in on. The default is the first. */
@@ -24,12 +24,12 @@ export interface LoginJudge {
 
 /** Logs in as every user. The twins of the IdP are left out of what they get. */
 export async function recordLogins(sandbox: Sandbox, judge: LoginJudge = {}): Promise<Logins> {
-  const { idp, pod = 1, ignores } = judge;
+  const { idp, pod = 1, ignores, loginEvery } = judge;
   const suffix = `;${idp ?? sandbox.info.idpName}`;
   const isIgnored = (principal: string, isName: boolean): boolean =>
     principal === 'everyone' || (isName && principal.endsWith(suffix)) || ignores?.(principal, isName) === true;
   const logins: Logins = { access: new Map(), externalUsers: 0, storedMemberships: 0 };
-  for await (const entry of sandbox.pod(pod).dumpEntries()) {
+  for await (const entry of sandbox.pod(pod).dumpEntries({ loginEvery })) {
     if ('user' in entry) {
       logins.access.set(entry.user.id, digest(entry.user, isIgnored));
       if (entry.user.externalId?.endsWith(suffix)) logins.externalUsers++;

@@ -1,5 +1,6 @@
 const OAK = 'org.apache.jackrabbit.oak';
 export const EXTERNAL = `${OAK}.spi.security.authentication.external.impl`;
+export const SEGMENT_STORE_PID = `${OAK}.segment.SegmentNodeStoreService`;
 const LOG = 'org.apache.sling.commons.log.LogManager';
 
 const SLING_READERS = ['auth.core', 'jcr.resource', 'resourceresolver', 'servlets.resolver'];
@@ -7,7 +8,7 @@ const SLING_READERS = ['auth.core', 'jcr.resource', 'resourceresolver', 'servlet
 /** What the sandbox needs beside AEM's configuration, in place of the parts of AEM that are closed source. By PID. */
 export const PLATFORM_CONFIGURATION: Record<string, object> = {
   [`${OAK}.jcr.osgi.RepositoryManager`]: {},
-  [`${OAK}.segment.SegmentNodeStoreService`]: { 'tarmk.size': 64 },
+  [SEGMENT_STORE_PID]: { 'tarmk.size': 64 },
 
   'org.apache.sling.jcr.base.LoginAdminAllowList.fragment~sandbox': {
     'allowlist.name': 'sandbox',
@@ -30,6 +31,17 @@ export const PLATFORM_CONFIGURATION: Record<string, object> = {
 
   [LOG]: logToOutput('warn'),
   [`${LOG}.factory.config~ours`]: logToOutput('info', 'dev.aemidentity'),
+};
+
+/**
+ * Caches that have room for a million users, in megabytes. With Oak's default of 256 MB, the cache of strings has room
+ * for about a million references, and each reading of the member lists pushes everything else out.
+ */
+export const FULL_SIZE_STORE = {
+  'tarmk.size': 256,
+  'segmentCache.size': 2048,
+  'stringCache.size': 2048,
+  'templateCache.size': 256,
 };
 
 /**

@@ -21,6 +21,8 @@ export interface GenerateOptions {
 export interface DumpOptions {
   /** Skips the logins, and lists members in stored order. */
   raw?: boolean;
+  /** Logs in only as every nth user, in the order of their IDs. The default is 1. */
+  loginEvery?: number;
 }
 
 /** How the login handler spells what the IdP asserts. Groups are always spelled as they are given. */

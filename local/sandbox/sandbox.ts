@@ -54,6 +54,7 @@ export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
     detached,
     without,
     provider,
+    fullSize: options.fullSize,
     ...pods,
     aemPort: 0,
     controlPort: 0,

@@ -4,6 +4,7 @@ import { isFailure } from '../../../lib/platform/failure';
 import { printable } from '../../../lib/platform/text/printable';
 import type { PodProcess } from '../pod';
 import type { Exported, FailedImport, SyncMode, SyncPackage } from './packages';
+import { Stopwatch } from './stopwatch';
 import { type Delivery, Transit } from './transit';
 import { Turns } from './turns';
 
@@ -31,6 +32,7 @@ interface Traffic {
 /** Takes the packages from each pod as it commits, and has the others import them, one package at a time. */
 export class Carrier {
   traffic: Traffic;
+  readonly busy = new Stopwatch();
   private readonly exports = new Turns();
   private readonly imports = new Turns();
   private delivering = false;
@@ -130,7 +132,11 @@ export class Carrier {
     }
   }
 
-  private async exportFrom(pod: PodProcess): Promise<void> {
+  private exportFrom(pod: PodProcess): Promise<void> {
+    return this.busy.time(() => this.takePackages(pod));
+  }
+
+  private async takePackages(pod: PodProcess): Promise<void> {
     const { mode, transit, counts, replayOwn } = this.traffic;
     if (mode === 'off') return pod.control.call('forget-commits');
     const from = this.numberOf(pod);
@@ -170,7 +176,8 @@ export class Carrier {
     traffic.counts.packages++;
     traffic.counts.bytes += description.bytes;
     try {
-      await this.pods[description.to - 1]?.control.call('import', { paths: description.paths, content, mode });
+      const receiver = this.pods[description.to - 1];
+      await this.busy.time(async () => receiver?.control.call('import', { paths: description.paths, content, mode }));
     } catch (cause) {
       if (!this.stopped) this.report({ ...description, error: (cause as Error).message });
     }

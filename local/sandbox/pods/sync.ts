@@ -16,6 +16,11 @@ export class Sync {
     return { ...this.carrier.traffic.counts };
   }
 
+  /** Since the start: for how long some pod has been exporting or importing. */
+  get busySeconds(): number {
+    return this.carrier.busy.seconds;
+  }
+
   /** The packages that a pod could not import. They are not sent again. */
   get failures(): FailedImport[] {
     return [...this.carrier.traffic.failures];

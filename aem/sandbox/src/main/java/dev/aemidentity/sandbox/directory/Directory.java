@@ -79,8 +79,11 @@ public final class Directory {
         try (Snapshot snapshot = new Snapshot(nodes, security, indexes)) {
             Session session = snapshot.logins().asSystem();
             try {
-                Dump dump =
-                        new Dump(session, snapshot.logins(), request.path("raw").asBoolean());
+                Dump dump = new Dump(
+                        session,
+                        snapshot.logins(),
+                        request.path("raw").asBoolean(),
+                        Math.max(1, request.path("loginEvery").asInt()));
                 dump.writeUsers(lines);
                 if (!request.path("usersOnly").asBoolean()) {
                     dump.writeGroups(lines);

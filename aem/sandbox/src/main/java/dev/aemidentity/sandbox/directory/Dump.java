@@ -36,16 +36,18 @@ final class Dump {
     private final Session session;
     private final Logins logins;
     private final boolean raw;
+    private final int loginEvery;
     private final Grants grants;
     private final List<String> paths;
     private final SortedMap<String, String> userPaths = new TreeMap<>();
     private final SortedMap<String, String> groupPaths = new TreeMap<>();
     private final Map<String, String> idsByReference = new HashMap<>();
 
-    Dump(Session session, Logins logins, boolean raw) throws RepositoryException {
+    Dump(Session session, Logins logins, boolean raw, int loginEvery) throws RepositoryException {
         this.session = session;
         this.logins = logins;
         this.raw = raw;
+        this.loginEvery = loginEvery;
         this.grants = new Grants(session);
         this.paths = grants.allPaths();
         findIdentities(session.getNode("/home"));
@@ -55,12 +57,15 @@ final class Dump {
         List<String> all = List.copyOf(userPaths.values());
         for (int from = 0; from < all.size(); from += USERS_PER_ROUND) {
             List<Map<String, Object>> round = new ArrayList<>();
-            for (String path : all.subList(from, Math.min(from + USERS_PER_ROUND, all.size()))) {
-                round.add(describeUser(session.getNode(path)));
+            List<Map<String, Object>> loggingIn = new ArrayList<>();
+            for (int at = from; at < Math.min(from + USERS_PER_ROUND, all.size()); at++) {
+                Map<String, Object> user = describeUser(session.getNode(all.get(at)));
+                round.add(user);
+                if (!raw && at % loginEvery == 0) {
+                    loggingIn.add(user);
+                }
             }
-            if (!raw) {
-                round.parallelStream().forEach(this::addAccess);
-            }
+            loggingIn.parallelStream().forEach(this::addAccess);
             round.forEach(user -> lines.accept(Map.of("user", user)));
         }
     }
