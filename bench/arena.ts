@@ -60,15 +60,16 @@ export async function inArena<T>(name: string, scenario: Scenario, contend: (are
 }
 
 /** The file with the scenario's repository, which is generated if it is not there yet. */
-async function keptDirectory({ users, groups, groupsPerUser, nesting, oneFolder }: Scenario): Promise<string> {
+async function keptDirectory({ users, groups, groupsPerUser, nesting, oneFolder, pods }: Scenario): Promise<string> {
   const shape = { users, groups, groupsPerUser, nesting, oneFolder };
-  const file = join(KEPT_DIRECTORIES, `${Object.values(shape).join('-')}.json`);
+  // Only the repository of several pods has the service user that synchronizes them.
+  const file = join(KEPT_DIRECTORIES, `${Object.values(shape).join('-')}${pods > 1 ? '-pods' : ''}.json`);
   if (existsSync(file)) return file;
   await mkdir(KEPT_DIRECTORIES, { recursive: true });
-  await withThrowawaySandbox({ fullSize: true }, async (sandbox) => {
-    await sandbox.generate(shape);
-    await sandbox.saveCopy(`${file}.part`);
-  });
-  await rename(`${file}.part`, file);
+  const prepare = async (pod: Pod): Promise<void> => {
+    await pod.generate(shape);
+    await pod.saveCopy(`${file}.part`);
+  };
+  await withThrowawaySandbox({ fullSize: true, pods, prepare }, () => rename(`${file}.part`, file));
   return file;
 }

@@ -7,7 +7,10 @@ import { decode } from '../lib/platform/storage/codec';
 import type { Runtime } from '../local/runtime/runtime';
 import type { Sandbox } from '../local/sandbox/sandbox';
 
-/** The product as an operator uses it: the built actions, cold, with default settings and State's limits on. */
+/** A pod of the sandbox needs longer than the default wait to import all groups in one package. */
+const SYNC_WAIT_SECONDS = '900';
+
+/** The product as an operator uses it: the built actions, cold, with State's limits on. */
 export class Ours {
   /** What the plan said the rest of the run would take. */
   estimatedSeconds?: number;
@@ -21,7 +24,11 @@ export class Ours {
   ) {}
 
   static async start({ info }: Pick<Sandbox, 'info'>, aemUrl: string): Promise<Ours> {
-    const runtime = await startEmbedded({ ...info.env, AEM_URL: aemUrl });
+    const runtime = await startEmbedded({
+      ...info.env,
+      AEM_URL: aemUrl,
+      AEM_IDENTITY_SYNC_WAIT_SECONDS: SYNC_WAIT_SECONDS,
+    });
     return new Ours(runtime, new Operator(embeddedClient(runtime, info.env.AEM_IDENTITY_HOME)), info.idpName);
   }
 

@@ -6,6 +6,20 @@ const STEPS = 'aem/migration/src/main/java/dev/aemidentity/migration/steps';
  */
 const GUARDS = [
   {
+    name: "Oak must confirm what several twins' names give",
+    file: 'aem/service/src/main/java/dev/aemidentity/rules/Principals.java',
+    code: '.equals(sum)',
+    without: ' != null',
+    test: 'PlainTwinsTest',
+  },
+  {
+    name: 'A hint of a membership is checked',
+    file: 'aem/migration/src/main/java/dev/aemidentity/migration/reading/HintedMembers.java',
+    code: '.equals(reference)',
+    without: ' != null',
+    test: 'HintedMembersTest',
+  },
+  {
     name: 'A run at work is not verified',
     file: 'lib/engine/run/verdict.ts',
     code: '!isActive(run) && !podsDiffer',

@@ -29,7 +29,7 @@ const SUFFIX = '.cfg.json';
 export interface ConfigurationOptions {
   /** How many publish pods to start. The default is one. */
   pods?: number;
-  /** Sizes the heap and Oak's caches as for a publish instance with a large directory. This needs about 24 GB. */
+  /** Sizes the heap and Oak's caches as for a publish instance with a large directory. The heap takes 40% of the memory. */
   fullSize?: boolean;
   without?: Part[];
   protection?: 'None' | 'Warn' | 'Protected';

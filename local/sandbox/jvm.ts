@@ -85,9 +85,9 @@ export async function launchJvm(folder: SandboxFolder, state: SandboxState, tool
 
 /** The heap starts small and grows only under a large directory. At full size it is fixed, as on a server. */
 function heapOptions({ pods = 1, fullSize }: SandboxState): string[] {
-  const percent = Math.min(40, Math.floor(70 / pods));
-  const start = fullSize ? [`-XX:InitialRAMPercentage=${percent}`, '-XX:+AlwaysPreTouch'] : ['-Xms256m'];
-  return [...start, `-XX:MaxRAMPercentage=${percent}`];
+  if (!fullSize) return ['-Xms256m', `-XX:MaxRAMPercentage=${Math.min(40, Math.floor(70 / pods))}`];
+  const percent = Math.floor(40 / pods);
+  return [`-XX:InitialRAMPercentage=${percent}`, `-XX:MaxRAMPercentage=${percent}`, '-XX:+AlwaysPreTouch'];
 }
 
 /** Whether the recorded process exists and is this sandbox's JVM. */

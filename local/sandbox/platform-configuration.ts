@@ -34,8 +34,8 @@ export const PLATFORM_CONFIGURATION: Record<string, object> = {
 };
 
 /**
- * Caches that have room for a million users, in megabytes. With Oak's default of 256 MB, the cache of strings has room
- * for about a million references, and each reading of the member lists pushes everything else out.
+ * Caches for a large directory, in megabytes. Oak's default of 256 MB has room for about a million strings, which is
+ * less than the member lists of 500,000 users.
  */
 export const FULL_SIZE_STORE = {
   'tarmk.size': 256,

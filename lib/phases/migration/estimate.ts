@@ -6,7 +6,7 @@ import { stateBytesPerMs } from '../../engine/run/pacing';
 import type { Settings } from '../../platform/settings/settings';
 
 /** Applying and cutting over take about this many times as long as planning (docs/performance.md). */
-const WORK_PER_PLANNING = 5;
+const WORK_PER_PLANNING = 7;
 /** Step 2 and two validations read the users; step 3 reads the memberships. */
 const READS: Record<Table, number> = { groups: 1, users: 3, memberships: 1, links: 0 };
 /** The bytes for a checkpoint, its related reads, and an occasional page of findings. */
@@ -32,7 +32,7 @@ export function estimate(run: Checkpoint, plan: Plan, settings: Settings): NonNu
     throw new Failure(
       'refused',
       'run-too-large',
-      `${cause}; raise AEM_IDENTITY_BATCH_SIZE, or migrate in parts with --limit.`,
+      `${cause}; migrate in parts with --limit, or raise AEM_IDENTITY_BATCH_SIZE if you have lowered it.`,
     );
   }
   const stateBytes = traffic + batches * BYTES_PER_BATCH;

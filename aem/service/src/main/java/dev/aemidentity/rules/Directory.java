@@ -95,7 +95,7 @@ public final class Directory {
 
     /** The identity on this node, or null if it is another kind of node. */
     public Identity read(Node node) throws RepositoryException {
-        Identity.Kind kind = KINDS.get(ExternalState.text(node, "jcr:primaryType"));
+        Identity.Kind kind = KINDS.get(node.getPrimaryNodeType().getName());
         if (kind == null) {
             return null;
         }

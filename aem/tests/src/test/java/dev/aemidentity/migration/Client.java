@@ -82,7 +82,7 @@ public final class Client {
         return new View(callIn(sessions), policy);
     }
 
-    private Call callIn(Sessions sessions) {
+    public Call callIn(Sessions sessions) {
         return new Call(
                 sessions,
                 Platform.of(aem.container.context),

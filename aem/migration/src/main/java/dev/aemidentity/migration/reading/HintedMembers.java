@@ -1,5 +1,6 @@
 package dev.aemidentity.migration.reading;
 
+import dev.aemidentity.migration.request.Call;
 import dev.aemidentity.rules.Directory;
 import dev.aemidentity.rules.Identity;
 import java.util.HashMap;
@@ -10,11 +11,13 @@ import javax.jcr.Value;
 /** Confirms a stored membership by reading the one place that a hint names, however large the group is. */
 final class HintedMembers {
 
+    private final Call call;
     private final Directory directory;
     private final MemberHints hints;
     private final Map<String, Value[]> valuesByNode = new HashMap<>();
 
-    HintedMembers(Directory directory, MemberHints hints) {
+    HintedMembers(Call call, Directory directory, MemberHints hints) {
+        this.call = call;
         this.directory = directory;
         this.hints = hints;
     }
@@ -26,7 +29,7 @@ final class HintedMembers {
         if (isAtHint(groupPath, reference)) {
             return true;
         }
-        if (!hints.noteMiss(groupPath)) {
+        if (!hints.noteMiss(directory, group) || !call.hasTimeToLookAhead()) {
             return false;
         }
         hints.learn(directory, group);

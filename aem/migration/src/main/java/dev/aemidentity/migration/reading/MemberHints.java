@@ -24,10 +24,16 @@ final class MemberHints {
     record Place(String nodePath, int index) {}
 
     /**
+     * @param nodes how many member nodes the group has, also if its hints are not kept
      * @param firstPositions for each node, how many references come before it
      * @param entries for each reference, its hash code and then its position in the whole list. They are sorted
      */
-    private record MemberList(List<String> nodePaths, int[] firstPositions, long[] entries, AtomicInteger misses) {
+    private record MemberList(
+            int nodes, List<String> nodePaths, int[] firstPositions, long[] entries, AtomicInteger misses) {
+
+        static MemberList unread(int nodes) {
+            return new MemberList(nodes, List.of(), new int[0], new long[0], new AtomicInteger());
+        }
 
         long bytes() {
             return (long) BYTES_PER_NODE * (1 + nodePaths.size()) + (long) Long.BYTES * entries.length;
@@ -44,9 +50,8 @@ final class MemberHints {
 
     private long bytes;
 
-    /** Once the hints take this many bytes, no further group is added. */
-    MemberHints(long capacity) {
-        this.capacity = capacity;
+    MemberHints(long capacityBytes) {
+        capacity = capacityBytes;
     }
 
     static MemberHints bounded() {
@@ -71,15 +76,16 @@ final class MemberHints {
     }
 
     /**
-     * Counts a hint that was missing or wrong. Says whether to read the group's list: for the first time, or because the
-     * queries that its misses have caused now cost as much as reading it.
+     * Counts a hint that was missing or wrong, which costs a query. Says whether those queries have by now cost as much
+     * as reading the group's list.
      */
-    synchronized boolean noteMiss(String groupPath) {
-        MemberList list = known().get(groupPath);
-        return list == null
-                ? bytes < capacity
-                : list.misses().incrementAndGet() * MemberScan.MEMBER_NODES_PER_USER
-                        >= list.nodePaths().size();
+    synchronized boolean noteMiss(Directory directory, Identity group) throws RepositoryException {
+        String path = group.node().getPath();
+        if (!known().containsKey(path) && bytes < capacity) {
+            keep(path, MemberList.unread(directory.memberNodesOf(group).size()));
+        }
+        MemberList list = known().get(path);
+        return list != null && list.misses().incrementAndGet() * MemberScan.MEMBER_NODES_PER_USER >= list.nodes();
     }
 
     /** Reads the member list of a group, and replaces its hints. */
@@ -88,7 +94,8 @@ final class MemberHints {
         IntStream.Builder firstPositions = IntStream.builder();
         LongStream.Builder entries = LongStream.builder();
         int position = 0;
-        for (Node node : directory.memberNodesOf(group)) {
+        List<Node> nodes = directory.memberNodesOf(group);
+        for (Node node : nodes) {
             List<String> references = directory.referencesOn(node);
             if (!references.isEmpty()) {
                 firstPositions.add(position);
@@ -101,12 +108,15 @@ final class MemberHints {
         long[] sorted = entries.build().sorted().toArray();
         keep(
                 group.node().getPath(),
-                new MemberList(nodePaths, firstPositions.build().toArray(), sorted, new AtomicInteger()));
+                new MemberList(nodes.size(), nodePaths, firstPositions.build().toArray(), sorted, new AtomicInteger()));
     }
 
     private synchronized void keep(String groupPath, MemberList list) {
-        MemberList replaced = known().put(groupPath, list);
-        bytes += list.bytes() - (replaced == null ? 0 : replaced.bytes());
+        MemberList replaced = known().remove(groupPath);
+        bytes -= replaced == null ? 0 : replaced.bytes();
+        MemberList kept = bytes + list.bytes() <= capacity ? list : MemberList.unread(list.nodes());
+        known().put(groupPath, kept);
+        bytes += kept.bytes();
     }
 
     private Map<String, MemberList> known() {

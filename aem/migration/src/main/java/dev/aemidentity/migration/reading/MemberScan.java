@@ -7,6 +7,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BooleanSupplier;
 import javax.jcr.Node;
 import javax.jcr.RepositoryException;
 
@@ -29,12 +30,12 @@ final class MemberScan {
         allowance = users * MEMBER_NODES_PER_USER;
     }
 
-    /** Each user's stored groups, by user ID. The map is empty if one query for each user is faster. */
-    static Map<String, List<Identity>> storedGroupsOf(Directory directory, List<Identity> users)
-            throws RepositoryException {
+    /** Each user's stored groups, by user ID. The map is empty if one query for each user is faster, or time runs out. */
+    static Map<String, List<Identity>> storedGroupsOf(
+            Directory directory, List<Identity> users, BooleanSupplier hasTime) throws RepositoryException {
         MemberScan scan = new MemberScan(directory, users.size());
         boolean affordable = Walk.page(directory, Walk.GROUPS, null, scan::afford) == null;
-        return affordable ? scan.read(users) : Map.of();
+        return affordable ? scan.read(users, hasTime) : Map.of();
     }
 
     private boolean afford(Identity identity) throws RepositoryException {
@@ -46,7 +47,7 @@ final class MemberScan {
         return allowance >= 0;
     }
 
-    private Map<String, List<Identity>> read(List<Identity> users) throws RepositoryException {
+    private Map<String, List<Identity>> read(List<Identity> users, BooleanSupplier hasTime) throws RepositoryException {
         Map<String, List<Identity>> byId = new HashMap<>();
         Map<String, List<Identity>> byReference = new HashMap<>();
         for (Identity user : users) {
@@ -54,6 +55,9 @@ final class MemberScan {
         }
         for (Map.Entry<Identity, List<Node>> group : memberNodes.entrySet()) {
             for (Node node : group.getValue()) {
+                if (!hasTime.getAsBoolean()) {
+                    return Map.of();
+                }
                 for (String reference : directory.referencesOn(node)) {
                     List<Identity> groups = byReference.get(reference);
                     if (groups != null && !groups.contains(group.getKey())) {

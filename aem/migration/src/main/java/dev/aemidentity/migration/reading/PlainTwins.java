@@ -15,7 +15,8 @@ import javax.jcr.RepositoryException;
  *
  * <p>A twin is plain if it is stored in its own group and nowhere else. Its name should then give exactly what that
  * group gives. If Oak's answer for several such names is the sum of these predictions, they count as Oak's answers.
- * Otherwise nothing is assumed, and Oak is asked about each name when it is needed.
+ * A sum cannot show that one name also gives the group of another, which is why only plain twins are included. If the
+ * answer differs, nothing is assumed, and Oak is asked about each name when it is needed.
  */
 final class PlainTwins {
 
@@ -43,7 +44,9 @@ final class PlainTwins {
             twins.add(name);
         }
         for (Map<String, Set<String>> question : twins.questions.values()) {
-            view.principals.confirmTogether(question);
+            if (view.call.hasTimeToEndLookingAhead()) {
+                view.principals.confirmTogether(question);
+            }
         }
     }
 

@@ -60,7 +60,7 @@ public final class View {
         twins = new Twins(directory, principals, idp);
         links = new Links(directory, idp);
         administrators = new Administrators(directory, call.platform().impersonators());
-        hintedMembers = new HintedMembers(directory, MEMBER_HINTS);
+        hintedMembers = new HintedMembers(call, directory, MEMBER_HINTS);
         revocations = new Revocations(call.session(), idp);
         composable = call.platform().stockPrincipals() && principals.hasCleanProbe();
     }
@@ -79,7 +79,7 @@ public final class View {
     }
 
     void expect(List<Identity> users) throws RepositoryException {
-        storedGroups.putAll(MemberScan.storedGroupsOf(directory, users));
+        storedGroups.putAll(MemberScan.storedGroupsOf(directory, users, call::hasTimeToEndLookingAhead));
     }
 
     /** Says which names are about to be asked for, so that Oak can be asked about them together. */
@@ -102,11 +102,16 @@ public final class View {
         return known;
     }
 
-    /** Whether the group with exactly this ID stores the user. This is quick if it does, even for an unexpected user. */
+    /** Whether the group with exactly this ID stores the user. */
     public boolean isStored(Identity user, String groupId) throws RepositoryException {
-        Identity group = storedGroups.containsKey(user.id()) ? null : directory.findGroup(groupId);
-        return group != null && group.id().equals(groupId) && hintedMembers.confirms(user, group)
-                || storedGroupsOf(user).stream().anyMatch(stored -> stored.id().equals(groupId));
+        return storedGroupsOf(user).stream().anyMatch(group -> group.id().equals(groupId));
+    }
+
+    /** The same answer as {@link #isStored}. It is quick if the answer is yes, and needs no {@link #expectIds}. */
+    public boolean isStoredAsExpected(Identity user, String groupId) throws RepositoryException {
+        Identity group = directory.findGroup(groupId);
+        boolean isConfirmed = group != null && group.id().equals(groupId) && hintedMembers.confirms(user, group);
+        return isConfirmed || isStored(user, groupId);
     }
 
     /**

@@ -25,6 +25,11 @@ public record Call(Sessions sessions, Platform platform, Set<String> allowedAcco
         return Instant.now().plus(RESERVE).isBefore(deadline);
     }
 
+    /** Reading ahead that has begun, and is useless unless it ends, may go on for half of the reserve. */
+    public boolean hasTimeToEndLookingAhead() {
+        return Instant.now().plus(RESERVE.dividedBy(2)).isBefore(deadline);
+    }
+
     public boolean hasTime() {
         return Instant.now().isBefore(deadline);
     }

@@ -95,7 +95,7 @@ public final class RevertUsers implements Step<RevertUsers.Item> {
             String name = view.nameOf(group);
             Identity own = view.directory.findGroup(group);
             boolean isHeld = user.state().holds(name);
-            boolean isStored = isHeld && view.isStored(user, group);
+            boolean isStored = isHeld && view.isStoredAsExpected(user, group);
             if (!isHeld || isStored && !view.twinGivesMore(own)) {
                 removable.add(name);
             } else if (own == null || isStored) {

@@ -99,7 +99,7 @@ public final class Writer {
     }
 
     /**
-     * Normally makes one commit. If Oak refuses it, the items are halved until the item that causes the refusal is
+     * Makes one commit, or several if the step limits their size. If Oak refuses a commit, the items are halved until the item that causes the refusal is
      * found.
      */
     private static <T> Receipt commitAll(Call call, Batch<T> batch, Step<T> step, Receipt empty, Bookkeeping books)

@@ -15,7 +15,7 @@ import org.junit.jupiter.api.Test;
 class MemberScanTest extends OnOak {
 
     @Test
-    void findsWhatOneQueryPerUserFindsAndDeclinesForASingleUser() throws Exception {
+    void findsWhatOneQueryPerUserFindsAndDeclinesForASingleUserOrWithoutTime() throws Exception {
         String[] ids = people.manyUsers(230);
         people.users("gone");
         people.group("all", ids);
@@ -30,12 +30,13 @@ class MemberScanTest extends OnOak {
             for (String id : ids) {
                 users.add(directory.findUser(id));
             }
-            Map<String, List<Identity>> scanned = MemberScan.storedGroupsOf(directory, users);
+            Map<String, List<Identity>> scanned = MemberScan.storedGroupsOf(directory, users, () -> true);
             for (Identity user : users) {
                 assertEquals(idsOf(directory.storedGroupsOf(user)), idsOf(scanned.get(user.id())));
             }
             assertEquals(List.of("all", "parent"), idsOf(scanned.get(ids[0])));
-            assertEquals(Map.of(), MemberScan.storedGroupsOf(directory, users.subList(0, 1)));
+            assertEquals(Map.of(), MemberScan.storedGroupsOf(directory, users.subList(0, 1), () -> true));
+            assertEquals(Map.of(), MemberScan.storedGroupsOf(directory, users, () -> false));
         } finally {
             session.logout();
         }

@@ -34,7 +34,7 @@ class PlainTwinsTest extends OnOak {
     @Test
     void confirmsPlainTwinsAtEveryDepth() throws Exception {
         aem.container.addIdp(IDP, Map.of());
-        assertEquals(GROUPS, confirmedTogether(Sessions.open(aem.sling())));
+        assertEquals(GROUPS, confirmedTogether(newView()));
     }
 
     @Test
@@ -42,36 +42,40 @@ class PlainTwinsTest extends OnOak {
         aem.container.addIdp(IDP, Map.of());
         people.leave("gold", "gold;" + IDP);
         people.join("gold", "silver;" + IDP);
-        assertEquals(List.of("members", "staff"), confirmedTogether(Sessions.open(aem.sling())));
+        assertEquals(List.of("members", "staff"), confirmedTogether(newView()));
     }
 
     @Test
     void leavesOutAGroupThatEveryoneGetsAndAllButOneGroupOfACycle() throws Exception {
         aem.container.addIdp(IDP, Map.of("user.autoMembership", new String[] {"staff"}));
         people.join("gold", "members");
-        assertEquals(List.of("gold", "silver"), confirmedTogether(Sessions.open(aem.sling())));
+        assertEquals(List.of("gold", "silver"), confirmedTogether(newView()));
     }
 
     @Test
     void assumesNothingIfTheNamesGiveLess() throws Exception {
         aem.container.addIdp(IDP, Map.of("group.dynamicGroups", false));
-        assertEquals(List.of(), confirmedTogether(Sessions.open(aem.sling())));
+        assertEquals(List.of(), confirmedTogether(newView()));
     }
 
     @Test
     void assumesNothingIfTheNamesGiveMore() throws Exception {
         aem.container.addIdp(IDP, Map.of());
-        Sessions sessions = Sessions.open(aem.sling());
-        // The main session does not see this change, so its prediction for gold and silver is wrong.
+        View view = newView();
+        view.twinStatusOf(view.directory.findGroup("gold"));
+        // The view has already seen this twin as plain, so its prediction for gold and silver is wrong.
         people.group("extra", "gold;" + IDP);
-        assertEquals(List.of("members", "staff"), confirmedTogether(sessions));
+        assertEquals(List.of("members", "staff"), confirmedTogether(view));
+    }
+
+    private View newView() throws Exception {
+        return run.view(Sessions.open(aem.sling()));
     }
 
     /** The groups for whose names the view needs no further question, which it could not ask in a closed session. */
-    private List<String> confirmedTogether(Sessions sessions) throws Exception {
-        View view = run.view(sessions);
+    private List<String> confirmedTogether(View view) throws Exception {
         view.expectNames(GROUPS.stream().map(view::nameOf));
-        sessions.close();
+        view.call.sessions().close();
         return GROUPS.stream().filter(group -> isKnown(view, group)).toList();
     }
 

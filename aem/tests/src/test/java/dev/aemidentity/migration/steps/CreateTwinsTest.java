@@ -2,6 +2,7 @@ package dev.aemidentity.migration.steps;
 
 import static dev.aemidentity.migration.Client.assertReceipt;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import dev.aemidentity.fixtures.OnOak;
 import dev.aemidentity.migration.Client;
@@ -39,10 +40,7 @@ class CreateTwinsTest extends OnOak {
 
     @Test
     void savesALargeBatchInSeveralCommitsAndAnswersARepetitionWithTheWholeResult() throws Exception {
-        String[] groups = IntStream.range(0, 51).mapToObj(n -> "g" + n).toArray(String[]::new);
-        for (String group : groups) {
-            people.group(group);
-        }
+        String[] groups = moreGroupsThanOneCommitTakes();
         run.claim();
         List<Integer> twinsAtEachSave = new ArrayList<>();
         aem.afterSave(() -> twinsAtEachSave.add(
@@ -55,6 +53,29 @@ class CreateTwinsTest extends OnOak {
         assertEquals(Set.of("g50;" + IDP), people.storedMembers("g50"));
         run.batch--;
         assertChangesNothing(() -> assertEquals(receipt, run.createTwins(groups)));
+    }
+
+    @Test
+    void aBatchThatEndsBetweenTwoCommitsHasAReceiptForWhatWasSaved() throws Exception {
+        String[] groups = moreGroupsThanOneCommitTakes();
+        run.claim();
+        aem.afterSave(() -> {
+            throw new IllegalStateException("The pod has died.");
+        });
+        assertThrows(IllegalStateException.class, () -> run.createTwins(groups));
+        aem.afterSave(() -> {});
+
+        run.beginRollback();
+        assertEquals(50, run.write("create-twins", List.of()).changed());
+        assertEquals(Set.of(), people.storedMembers("g50"));
+    }
+
+    private String[] moreGroupsThanOneCommitTakes() throws Exception {
+        String[] groups = IntStream.range(0, 51).mapToObj(n -> "g" + n).toArray(String[]::new);
+        for (String group : groups) {
+            people.group(group);
+        }
+        return groups;
     }
 
     @Test

@@ -9,8 +9,11 @@ import dev.aemidentity.fixtures.Aem;
 import dev.aemidentity.fixtures.OnOak;
 import dev.aemidentity.migration.Client;
 import dev.aemidentity.migration.request.Policy;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -54,6 +57,28 @@ class RoundTripTest extends OnOak {
                 assertReceipt(run.removeTwin("G" + id, true), 1);
             }
         });
+    }
+
+    @Test
+    void batchesThatNeedSeveralCallsOrCommitsReportEachOutcomeAtItsPosition() throws Exception {
+        aem.container.addIdp(IDP, Map.of());
+        String[] ids = people.manyUsers(1_002);
+        people.group("gold", ids);
+        run.createTwins("gold");
+        run.convert(ids);
+        people.leave("gold", ids[1_001]);
+
+        assertReceipt(run.removeMembers("gold", ids), 1_001, "1001 not-stored");
+        assertEquals(Set.of("gold;" + IDP), people.storedMembers("gold"));
+
+        run.beginRollback();
+        run.restoreMembers("gold", Arrays.copyOf(ids, 1_001));
+        List<RevertUsers.Item> reversions = Stream.of(ids)
+                .map(id -> new RevertUsers.Item(id, LOCAL, List.of("gold"), List.of()))
+                .toList();
+        assertReceipt(run.write("revert-users", reversions), 1_002, "1001 name-withdrawn [gold]");
+        assertLogin(ids[1_000], "gold");
+        assertLogin(ids[1_001]);
     }
 
     @Test
