@@ -114,6 +114,8 @@ async function candidatesOf(work: Work): Promise<(Candidate | undefined)[]> {
   const { groups, absent } = await readAssertions(records, stored?.chunks[task.chunk]);
   const earlier = await plan.outcomes('hand-over', task.chunk);
   const handoverOf = await handovers(run, plan, task.chunk);
+  // A chunk can have over a million memberships, so the users share one string for each name.
+  const loginNames = new Map<string, string>();
 
   return (await conversions(run, plan, task.chunk)).map(({ user: { id: user }, conversion }, row) => {
     const before = earlier.get(row);
@@ -132,7 +134,10 @@ async function candidatesOf(work: Work): Promise<(Candidate | undefined)[]> {
     if (!accepted && isTooMany)
       return { item: { user }, left: [{ code: 'idp-too-many-groups', detail: `${idpGroups.length} groups` }] };
 
-    const names = (idpGroups ?? []).map((name) => nameAtLogin(name, plan.spec.policy.idp, stored.namesAsExported));
+    const names = (idpGroups ?? []).map((name) => {
+      if (!loginNames.has(name)) loginNames.set(name, nameAtLogin(name, plan.spec.policy.idp, stored.namesAsExported));
+      return loginNames.get(name) ?? name;
+    });
     const mapped = task.handover?.dryRun ? stored.map.filter(({ idpGroup }) => idpGroups?.includes(idpGroup)) : [];
     return {
       item: { user, asserted: names.filter(isAddressable), assumed: mapped.map(({ group }) => group), accepted },

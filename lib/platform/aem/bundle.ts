@@ -1,5 +1,6 @@
 import type Joi from 'joi';
 import type { Answer, Connection } from './connection';
+import { fitIntoBody } from './body-size';
 import {
   ANSWERS,
   type Expectation,
@@ -174,8 +175,9 @@ export class Bundle {
     await this.call('release', release, ANSWERS.ledger);
   }
 
+  /** The receipt says how many items were handled. Those that do not fit into one request are left for the next. */
   write(route: WriteRoute | RepairRoute, batch: Batch): Promise<Receipt> {
-    return this.call(route, batch, ANSWERS.receipt);
+    return this.call(route, { ...batch, items: fitIntoBody(batch.items) }, ANSWERS.receipt);
   }
 
   private async call<T>(route: string, request: object, schema: Joi.Schema<T>): Promise<T> {

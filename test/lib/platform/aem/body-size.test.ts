@@ -1,0 +1,23 @@
+import { Bundle, type Batch } from '../../../../lib/platform/aem/bundle';
+import type { Connection } from '../../../../lib/platform/aem/connection';
+
+async function sent(items: object[]): Promise<Batch> {
+  const call = jest.fn().mockResolvedValue({});
+  await new Bundle({ call } as unknown as Connection).write('hand-over', { items } as Batch);
+  return call.mock.calls[0][1];
+}
+
+const usersWith = (groups: number) =>
+  Array.from({ length: 10_000 }, (_, n) => ({ user: `user-${n}`, asserted: Array(groups).fill('ü'.repeat(22)) }));
+
+it('sends a full batch of usual items whole', async () => {
+  expect((await sent(usersWith(5))).items).toHaveLength(10_000);
+});
+
+it("sends only the first users if the IdP asserts so many groups that the body would exceed the bundle's limit", async () => {
+  const users = usersWith(40);
+  const batch = await sent(users);
+  expect(Buffer.byteLength(JSON.stringify(batch))).toBeLessThan(8 * 2 ** 20);
+  expect(batch.items.length).toBeGreaterThan(3_000);
+  expect(batch.items[0]).toBe(users[0]);
+});
