@@ -109,7 +109,8 @@ async function start(context: Context, params: StartParams, startedBy: Spec['sta
     const tasks = AGENDAS.plan(lists.exclude !== undefined);
     const first = firstCheckpoint(records.runId, plan, followUps, startingPace(params.maxRate), tasks);
     await commit(context, records, { ...first, expectedPods: params.pods });
-    await new RunIndex(context.store).add(records.runId, spec);
+    // The run has started, so this request must not fail. The index is only a cache, and finds the run later.
+    await new RunIndex(context.store).add(records.runId, spec).catch((error: unknown) => context.log.error(error));
   }
   return {
     ...(await summarise(records, await records.latest(), stallCutoff(context))),

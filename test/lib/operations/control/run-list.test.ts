@@ -36,6 +36,14 @@ it.each([
   expect((await operator.runs()).map(({ runId }) => runId)).toEqual(runIds);
 });
 
+it('starts a run, and later lists it, although State refuses the index', async () => {
+  workspace.refused = /^runs\.index$/;
+  const { runId, status } = await startRun(workspace.context(), { idp: 'saml-idp' });
+  expect(status).toBe('planning');
+  workspace.refused = /^$/;
+  expect(await operator.runs()).toMatchObject([{ runId }]);
+});
+
 it('takes for the latest run one that State does not list yet, and none of another AEM', async () => {
   const [newest] = await makeRuns(2);
   workspace.unlisted = new RegExp(newest!);
