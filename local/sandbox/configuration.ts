@@ -29,7 +29,7 @@ const SUFFIX = '.cfg.json';
 export interface ConfigurationOptions {
   /** How many publish pods to start. The default is one. */
   pods?: number;
-  /** Sizes the heap and Oak's caches as for a publish instance with a large directory. The heap takes 40% of the memory. */
+  /** Sizes Oak's caches for a large directory, and takes 40% of the memory for the heap at once. */
   fullSize?: boolean;
   without?: Part[];
   protection?: 'None' | 'Warn' | 'Protected';

@@ -15,8 +15,8 @@ import javax.jcr.Node;
 import javax.jcr.RepositoryException;
 
 /**
- * Remembers where in its member list a group last stored each member, in eight bytes for each. A hint may be missing, old
- * or wrong, so {@link HintedMembers} reads the place that it names.
+ * Remembers where in its member list a group last stored each member, in eight bytes for each. A hint may be missing,
+ * old or wrong, so {@link HintedMembers} reads the place that it names.
  */
 final class MemberHints {
 

@@ -30,7 +30,7 @@ final class MemberScan {
         allowance = users * MEMBER_NODES_PER_USER;
     }
 
-    /** Each user's stored groups, by user ID. The map is empty if one query for each user is faster, or time runs out. */
+    /** Each user's stored groups, by user ID. The map is empty if a query for each is faster, or time runs out. */
     static Map<String, List<Identity>> storedGroupsOf(
             Directory directory, List<Identity> users, BooleanSupplier hasTime) throws RepositoryException {
         MemberScan scan = new MemberScan(directory, users.size());

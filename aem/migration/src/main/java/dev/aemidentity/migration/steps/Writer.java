@@ -99,8 +99,8 @@ public final class Writer {
     }
 
     /**
-     * Makes one commit, or several if the step limits their size. If Oak refuses a commit, the items are halved until the item that causes the refusal is
-     * found.
+     * Makes one commit, or several if the step limits their size. If Oak refuses a commit, the items are halved until
+     * the item that causes the refusal is found.
      */
     private static <T> Receipt commitAll(Call call, Batch<T> batch, Step<T> step, Receipt empty, Bookkeeping books)
             throws RepositoryException {
