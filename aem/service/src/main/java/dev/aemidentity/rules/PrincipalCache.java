@@ -32,9 +32,8 @@ final class PrincipalCache {
 
     /** Removes the caches of the users at these paths, and saves. The session must have no changes to keep. */
     static void remove(JackrabbitSession session, Collection<String> userPaths) throws RepositoryException {
-        List<String> paths = List.copyOf(userPaths);
-        for (int from = 0; from < paths.size(); from += USERS_PER_COMMIT) {
-            removeTogether(session, paths.subList(from, Math.min(from + USERS_PER_COMMIT, paths.size())));
+        for (List<String> some : Slices.of(userPaths, USERS_PER_COMMIT)) {
+            removeTogether(session, some);
         }
     }
 

@@ -1,6 +1,7 @@
 package dev.aemidentity.migration.reading;
 
 import dev.aemidentity.rules.Identity;
+import dev.aemidentity.rules.Slices;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -29,8 +30,7 @@ final class TakenExternalIds {
                 .map(user -> view.idp.externalId(user.id()))
                 .toList();
         Map<String, String> accounts = new HashMap<>();
-        for (int from = 0; from < wanted.size(); from += IDS_PER_QUERY) {
-            List<String> part = wanted.subList(from, Math.min(from + IDS_PER_QUERY, wanted.size()));
+        for (List<String> part : Slices.of(wanted, IDS_PER_QUERY)) {
             for (NodeIterator nodes = find(view.call.session(), part); nodes.hasNext(); ) {
                 Identity account = view.directory.read(nodes.nextNode());
                 accounts.put(account.state().externalId(), account.id());

@@ -3,6 +3,7 @@ package dev.aemidentity.migration.steps;
 import dev.aemidentity.migration.reading.View;
 import dev.aemidentity.migration.request.Membership;
 import dev.aemidentity.rules.Identity;
+import dev.aemidentity.rules.Slices;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -65,8 +66,7 @@ public final class RemoveMembers implements Step<Membership> {
     /** Returns the IDs that were not members. */
     private static Set<String> remove(Group group, List<String> ids) throws RepositoryException {
         Set<String> absent = new HashSet<>();
-        for (int from = 0; from < ids.size(); from += IDS_PER_CALL) {
-            List<String> some = ids.subList(from, Math.min(from + IDS_PER_CALL, ids.size()));
+        for (List<String> some : Slices.of(ids, IDS_PER_CALL)) {
             absent.addAll(group.removeMembers(some.toArray(String[]::new)));
         }
         return absent;
