@@ -20,6 +20,13 @@ const GUARDS = [
     test: 'HintedMembersTest',
   },
   {
+    name: 'Each kind of change has a witness',
+    file: `${STEPS}/Witnesses.java`,
+    code: 'kindsSeen.addAll(kindsOfChange)',
+    without: 'witnesses.isEmpty()',
+    test: 'WitnessesTest',
+  },
+  {
     name: 'A run at work is not verified',
     file: 'lib/engine/run/verdict.ts',
     code: '!isActive(run) && !podsDiffer',

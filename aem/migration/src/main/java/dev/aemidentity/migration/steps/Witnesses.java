@@ -27,8 +27,11 @@ final class Witnesses {
 
     private record Witness(Identity user, List<Set<String>> before, Set<String> mayGain) {}
 
+    private record Question(String userId, Set<String> mayGain) {}
+
     private final View view;
     private final Set<String> kindsSeen = new HashSet<>();
+    private final Set<Question> asked = new HashSet<>();
     private final List<Witness> witnesses = new ArrayList<>();
 
     Witnesses(View view) {
@@ -37,7 +40,9 @@ final class Witnesses {
 
     /** Call this method before anything is changed. */
     void consider(Identity user, Collection<String> kindsOfChange, Set<String> mayGain) throws RepositoryException {
-        if (kindsSeen.addAll(kindsOfChange) || !view.isComposable()) {
+        boolean isNeeded = kindsSeen.addAll(kindsOfChange) || !view.isComposable();
+        // The first member of many groups is often the same user, and Oak's answers cover all of the user's groups.
+        if (isNeeded && asked.add(new Question(user.id(), mayGain))) {
             witnesses.add(new Witness(user, answersAbout(user), mayGain));
         }
     }
