@@ -1,4 +1,4 @@
-import type { GroupFacts, Membership, UserFacts } from '../../platform/aem/protocol';
+import { MAX_ITEMS, type GroupFacts, type Membership, type UserFacts } from '../../platform/aem/protocol';
 import { Failure } from '../../platform/failure';
 import { findingsFor, STAYS_STORED, type Finding } from '../../engine/findings/finding';
 import type { Plan } from '../../engine/plan/plan';
@@ -111,11 +111,10 @@ export const planUsers: Phase = async (work) => {
   await trackUnservedTwins(work, users, done);
   if (narrowsUsers(spec)) {
     const memberships = users.flatMap((user) => membershipsOf(user, migrated, plan));
-    await addMemberships(
-      work,
-      memberships.sort((a, b) => a.group.localeCompare(b.group)),
-      0,
-    );
+    memberships.sort((a, b) => a.group.localeCompare(b.group));
+    // Each batch of step 3 reads its whole chunk, and checks it on the other pods.
+    for (let from = 0; from < memberships.length; from += MAX_ITEMS)
+      await addMemberships(work, memberships.slice(from, from + MAX_ITEMS), 0);
   }
   if (page.done && spec.lists.users && run.counts.users === 0) refuseEmptyList(work, 'user');
   return { items: page.found.length + page.unknown.length, done };

@@ -5,9 +5,12 @@ import type { OpenRun } from '../../engine/run/site';
 import { isAddressable, type Policy, type UserFacts } from '../../platform/aem/protocol';
 import type { Examined } from './oddities';
 import { handovers } from '../../engine/run/handover-journal';
+import type { PlannedUser } from '../../engine/plan/tables';
 
 /** Reads do not wait for each other in Oak, and two at a time are still a small load for a live site. */
 const PARALLEL_READS = 2;
+/** The planned groups and principals of the users in one batch, counted once for each pod. */
+const MOST_NAMES = 300_000;
 
 /** `all` of the plan's users, the `holders` who had a name at planning, or the users who are `affected` by the run. */
 export type Selection = 'all' | 'holders' | 'affected';
@@ -22,7 +25,7 @@ export interface UserBatch {
 
 /** Reads the task's next users from a run's journal and from AEM. */
 export async function examineUsers(work: Work, { run, plan }: OpenRun, selection: Selection): Promise<UserBatch> {
-  const { task, size } = work;
+  const { task } = work;
   const chunks = plan.chunks('users');
   const isSkipped = ({ chunk }: Task): boolean =>
     selection === 'holders'
@@ -46,8 +49,15 @@ export async function examineUsers(work: Work, { run, plan }: OpenRun, selection
       ];
       return row >= task.row && isAddressable(planned.id) && Boolean(isSelected);
     });
-  // Each pod's answer is in memory at once.
-  const ids = due.slice(0, Math.ceil(size / Math.max(1, work.pods.length - 1))).map(({ planned }) => planned.id);
+  const ids = due
+    .slice(
+      0,
+      usersAtOnce(
+        work,
+        rows.map(({ user }) => user),
+      ),
+    )
+    .map(({ planned }) => planned.id);
   const found = await findUsers(work, plan.spec.policy, ids);
   return {
     chunk,
@@ -60,7 +70,13 @@ export async function examineUsers(work: Work, { run, plan }: OpenRun, selection
 }
 
 export function existing({ users }: UserBatch): Examined[] {
-  return users.flatMap(({ found, ...user }) => (found ? { ...user, found } : []));
+  return users.filter((user): user is typeof user & Examined => user.found !== null);
+}
+
+/** Each pod's answer is in memory at once. So with more pods, or with more groups for each user, a batch has fewer users. */
+function usersAtOnce({ size, pods }: Work, chunk: PlannedUser[]): number {
+  const names = pods.length * chunk.reduce((sum, { groups, principals }) => sum + groups.length + principals.length, 0);
+  return Math.ceil(Math.min(size / Math.max(1, pods.length - 1), (MOST_NAMES * chunk.length) / Math.max(1, names)));
 }
 
 /** The answers for the IDs in order, up to the point where AEM ran out of time. */

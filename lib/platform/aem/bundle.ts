@@ -138,9 +138,9 @@ export class Bundle {
     return (await this.call('ids', { paths }, ANSWERS.ids)).items;
   }
 
-  /** Whether each expectation is met. If AEM runs out of time, only the first are answered. */
+  /** Whether each expectation is met. If they exceed one request or AEM's time, only the first are answered. */
   async checkExpectations(policy: Policy, items: Expectation[], dropCaches?: boolean): Promise<boolean[]> {
-    return (await this.call('expectations', { policy, items, dropCaches }, ANSWERS.flags)).items;
+    return (await this.call('expectations', { policy, items: fitIntoBody(items), dropCaches }, ANSWERS.flags)).items;
   }
 
   /**

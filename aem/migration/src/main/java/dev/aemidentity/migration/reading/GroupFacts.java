@@ -4,6 +4,7 @@ import dev.aemidentity.migration.request.Json;
 import dev.aemidentity.rules.Identity;
 import dev.aemidentity.rules.Twins;
 import java.util.List;
+import java.util.stream.Stream;
 import javax.jcr.RepositoryException;
 
 /**
@@ -47,8 +48,8 @@ public record GroupFacts(
     }
 
     @Override
-    public int weight() {
-        return parents.size() + holders.size();
+    public Stream<String> names() {
+        return Stream.concat(parents.stream(), holders.stream());
     }
 
     private static List<String> ids(List<Identity> identities) {

@@ -8,6 +8,7 @@ import dev.aemidentity.rules.Identity;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import javax.jcr.RepositoryException;
 
 /** Pages through users or groups, or looks up given ones, and describes each. */
@@ -41,13 +42,20 @@ public final class Inventory {
         }
     }
 
-    /** The description of a user or group. Its weight is roughly the number of names in it. */
+    /** The description of a user or group. */
     interface Facts {
-        int weight();
+        /** The IDs and principal names in its lists, which can be long. */
+        Stream<String> names();
     }
 
-    /** Ends a page early if users are in hundreds of groups, to keep the answers and the chunks of the plan small. */
-    private static final int MAX_WEIGHT = 100_000;
+    /**
+     * Ends a page early if users have dozens of principals, so that an action can keep the page in memory. A larger page
+     * is quicker, because each request asks Oak about its groups again.
+     */
+    static final int PAGE_BYTES = 8 * 1024 * 1024;
+
+    /** What an action needs for a name, beside its characters. */
+    private static final int BYTES_PER_NAME = 24;
 
     private interface Describer<K, T> {
         T describe(K key) throws RepositoryException;
@@ -139,12 +147,16 @@ public final class Inventory {
     private static <K, T extends Facts> List<T> describe(View view, List<K> keys, Describer<K, T> describer)
             throws RepositoryException {
         List<T> items = new ArrayList<>();
-        int weight = 0;
+        int bytes = 0;
         for (K key : keys) {
             T facts = describer.describe(key);
             items.add(facts);
-            weight += facts == null ? 0 : facts.weight();
-            if (weight >= MAX_WEIGHT || !view.call.hasTime()) {
+            bytes += facts == null
+                    ? 0
+                    : facts.names()
+                            .mapToInt(name -> BYTES_PER_NAME + name.length())
+                            .sum();
+            if (bytes >= PAGE_BYTES || !view.call.hasTime()) {
                 break;
             }
         }

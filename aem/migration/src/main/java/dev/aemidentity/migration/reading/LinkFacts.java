@@ -8,6 +8,7 @@ import dev.aemidentity.rules.Twins;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.Stream;
 import javax.jcr.RepositoryException;
 
 /**
@@ -93,7 +94,9 @@ public record LinkFacts(
     }
 
     @Override
-    public int weight() {
-        return holders.size() + strangers.size() + gains.size();
+    public Stream<String> names() {
+        return Stream.concat(
+                Stream.concat(holders.stream(), strangers.stream()),
+                gains.stream().flatMap(TwinFacts.Gain::names));
     }
 }

@@ -3,7 +3,6 @@ package dev.aemidentity.migration.reading;
 import dev.aemidentity.rules.Identity;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -37,7 +36,7 @@ final class PlainTwins {
 
     static void askAbout(View view, List<String> names) throws RepositoryException {
         PlainTwins twins = new PlainTwins(view);
-        for (String name : new LinkedHashSet<>(names)) {
+        for (String name : names) {
             if (!view.call.hasTimeToLookAhead()) {
                 break;
             }

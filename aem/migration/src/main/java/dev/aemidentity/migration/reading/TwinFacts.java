@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 import javax.jcr.RepositoryException;
 
 /**
@@ -21,7 +22,11 @@ import javax.jcr.RepositoryException;
 public record TwinFacts(String twin, boolean working, List<Gain> gains, boolean locksOut, List<String> holders)
         implements Inventory.Facts {
 
-    public record Gain(String user, Set<String> principals) {}
+    public record Gain(String user, Set<String> principals) {
+        Stream<String> names() {
+            return Stream.concat(Stream.of(user), principals.stream());
+        }
+    }
 
     static TwinFacts of(View view, String groupId) throws RepositoryException {
         Identity group = view.directory.findGroup(groupId);
@@ -68,8 +73,7 @@ public record TwinFacts(String twin, boolean working, List<Gain> gains, boolean 
     }
 
     @Override
-    public int weight() {
-        return holders.size()
-                + gains.stream().mapToInt(gain -> 1 + gain.principals().size()).sum();
+    public Stream<String> names() {
+        return Stream.concat(holders.stream(), gains.stream().flatMap(Gain::names));
     }
 }

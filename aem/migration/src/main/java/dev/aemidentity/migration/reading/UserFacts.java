@@ -8,6 +8,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import javax.jcr.RepositoryException;
 
 /**
@@ -99,8 +100,8 @@ public record UserFacts(
     }
 
     @Override
-    public int weight() {
-        return groups.size() + principals.size() + state.heldNames().size();
+    public Stream<String> names() {
+        return Stream.of(groups, principals, state.heldNames()).flatMap(Collection::stream);
     }
 
     private static List<String> orNull(Collection<String> values) {

@@ -85,7 +85,7 @@ public final class View {
     /** Says which names are about to be asked for, so that Oak can be asked about them together. */
     public void expectNames(Stream<String> names) throws RepositoryException {
         if (composable) {
-            PlainTwins.askAbout(this, names.toList());
+            PlainTwins.askAbout(this, names.distinct().toList());
         }
     }
 

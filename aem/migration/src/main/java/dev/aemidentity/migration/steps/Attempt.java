@@ -77,7 +77,7 @@ final class Attempt<T> implements Iterable<Attempt<T>.Item> {
 
     /** Tells the view the groups whose twins' names this attempt is about. */
     void expectTwins(Function<T, List<String>> groupIds) throws RepositoryException {
-        view.expectNames(values().map(groupIds).flatMap(List::stream).distinct().map(view::nameOf));
+        view.expectNames(values().map(groupIds).flatMap(List::stream).map(view::nameOf));
     }
 
     /** Writes a user's external state, without saving. */

@@ -64,6 +64,17 @@ class InventoryTest extends OnOak {
     }
 
     @Test
+    void aPageEndsWhenItsNamesWouldFillAnActionsMemoryAndTheWalkMissesNobody() throws Exception {
+        String[] users = people.manyUsers(20);
+        people.groupWithPrincipal("gold", "g".repeat(Inventory.PAGE_BYTES / 8), users);
+
+        assertEquals(8, run.users(users).size());
+        assertTrue(run.page("users", null, 1000).items().size() <= 8 + BUILT_IN.size());
+        assertEquals(
+                users.length + BUILT_IN.size(), Set.copyOf(walk(null, 1000)).size());
+    }
+
+    @Test
     void looksUpIdsInAnyCaseAndPathsOfAnyShape() throws Exception {
         people.users("Ann");
         people.group("gold");
