@@ -1,5 +1,6 @@
 import { task as newTask, type Task } from '../../engine/run/agenda';
 import type { Checkpoint } from '../../engine/run/checkpoint';
+import { askAgainSoon } from '../../engine/run/pacing';
 import { FINISHED, headerOf, NOT_YET, type Phase, type Work } from '../../engine/run/phase';
 import type { Delivery } from '../../engine/run/pods';
 import { agendaOf, goalOf } from '../../engine/run/state';
@@ -7,6 +8,7 @@ import type { Expectation, WriteRoute } from '../../platform/aem/protocol';
 import { WRITES } from './expected-writes';
 import { describeLag, findLag, narrow } from './lag';
 import { notArrived, stillMissing, waitForSync } from './waiting';
+import { watchLastWrite } from './watch';
 
 // A package of Data Synchronization contains a whole user or group, and packages can arrive out of order. So a run
 // waits until every pod has a batch before it writes the next. Then an older package of the run cannot arrive after a
@@ -44,21 +46,24 @@ export async function drain(work: Work): Promise<boolean> {
   const topic = `${route} ${chunk}`;
   const expectations = await WRITES[route].expectations(run, plan, chunk);
   const leader = pods.find(({ pod }) => pod === writer);
-  const lag = await findLag(pods, { policy: plan.spec.policy, expectations, leader });
-  const missing = new Set(stillMissing(work, topic, lag.rows));
-  const what = describeLag(
-    narrow(lag, (row) => missing.has(row)),
-    WRITES[route].things,
-    expectations,
-  );
-  const result = await waitForSync(work, { topic, missing: [...missing], what });
-  if (result === 'waiting') return false;
+  const question = { policy: plan.spec.policy, expectations, leader };
+  const found = await findLag(pods, question);
+  const missing = new Set(stillMissing(work, topic, found.rows));
+  const lag = narrow(found, (row) => missing.has(row));
+  const what = describeLag(lag, WRITES[route].things, expectations);
+  const result = await waitForSync(work, { topic, missing: lag.rows, what });
+  if (result === 'waiting') {
+    // The pauses keep growing while writes trickle in, because the last write ends the pause anyway.
+    askAgainSoon(run.pace, 'instances', task.started?.at ?? Date.now(), what);
+    await watchLastWrite(run.pace, question, lag);
+    return false;
+  }
 
   const isLost = result === 'lasting' && !leader;
   if (isLost && route === 'remove-members' && goalOf(run.state) === 'cutover' && !task.stage) {
     await removeAgain(
       work,
-      [...missing].flatMap((row) => expectations[row] ?? []),
+      lag.rows.flatMap((row) => expectations[row] ?? []),
     );
     delivery.writer = work.aem.pod;
     return false;
