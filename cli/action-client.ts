@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
-import { AGENDAS, infoOf, repairTasks } from '../lib/engine/run/agenda';
+import { AGENDAS, infoOf, repairTasks, validation } from '../lib/engine/run/agenda';
 import { homeDirectory } from '../local/paths';
 import { otherRuntimeIsUp } from '../local/runtime/presence';
 import { startRuntime, type Runtime, type RuntimeOptions } from '../local/runtime/runtime';
@@ -14,6 +14,7 @@ const ACTIONS_AHEAD = new Map(
     cutover: AGENDAS.cutover(),
     handover: AGENDAS.handover(),
     repair: repairTasks(),
+    validate: validation('request'),
     rollback: AGENDAS.rollback([], false),
   }).map(([request, tasks]) => [request, ['control', ...tasks.flatMap((task) => infoOf(task).action ?? [])]]),
 );
@@ -27,8 +28,8 @@ export interface ActionClient {
   invoke<T>(action: string, params: object): Promise<T>;
   /** A time since which no action has been running, if that can be known. */
   deadSince(): Promise<number | undefined>;
-  /** Waits until it is worth looking at a run again. */
-  nap(): Promise<void>;
+  /** Waits until it is worth looking at a run again. Each look uses State's bandwidth, and a waiting run has less news. */
+  nap(isWaiting?: boolean): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -70,9 +71,9 @@ export function embeddedClient(runtime: Runtime, home: string): ActionClient {
       const now = Date.now();
       return (await isIdle()) && !otherRuntimeIsUp(home, runtime) ? now + 1 : undefined;
     },
-    async nap() {
+    async nap(isWaiting = false) {
       if (await isIdle()) await sleep(200);
-      else await Promise.race([runtime.idle(), sleep(1_000, undefined, { ref: false })]);
+      else await Promise.race([runtime.idle(), sleep(isWaiting ? 4_000 : 1_000, undefined, { ref: false })]);
     },
     close: () => runtime.stop(),
   };

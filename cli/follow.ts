@@ -34,7 +34,7 @@ export async function followRun(client: ActionClient, runId: string, by: string,
       if (revivals > MAX_REVIVALS) throw stalled(run);
       await control('revive', { by });
     }
-    await client.nap();
+    await client.nap(run.progress?.waiting !== undefined);
   }
 }
 
