@@ -178,7 +178,11 @@ it('a plan that was never applied accepts no gain', async () => {
 it('a gain fails the validation until the operator accepts it, and another gain fails it again', async () => {
   await rig.migrate();
   await setMembers('vault', GOLD_TWIN);
-  expect(errorsOf(await validate())).toEqual(['access-gained ann', 'access-gained bob']);
+  const failed = await validate();
+  expect(errorsOf(failed)).toEqual(['access-gained ann', 'access-gained bob']);
+  expect(failed.findings).toContainEqual(
+    expect.objectContaining({ id: 'ann', detail: 'gained vault through the twin of gold' }),
+  );
   expect(await validate({ accept: ['vault'] })).toMatchObject({ verified: true });
   await setMembers('safe', GOLD_TWIN);
   expect(errorsOf(await validate())).toEqual(['access-gained ann', 'access-gained bob']);

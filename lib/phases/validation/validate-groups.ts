@@ -87,7 +87,8 @@ export function twinProblems(
   acceptedPrincipals: string[],
 ): Problem[] {
   const [group = '', link] = [groups[row], links?.[row]];
-  const detail = link && [`the link ${link.name}`];
+  const through = link ? `the link ${link.name}` : `the twin of ${group}`;
+  const detail = link && [through];
   if (demand === 'gone') return twin === 'nested' ? [{ kind: 'reversion', code: 'twin-remains', group }] : [];
   const problems = gains.flatMap(({ user, principals }) =>
     principals
@@ -98,7 +99,7 @@ export function twinProblems(
         user,
         group,
         principal,
-        detail: [principal],
+        detail: [`${principal} through ${through}`],
       })),
   );
   if (twin === 'group-gone' || demand === 'no-gain') return problems;
