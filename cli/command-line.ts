@@ -1,3 +1,5 @@
+import { shellWord } from '../lib/platform/text/shell';
+
 type FlagValue = string | number | boolean | string[] | undefined;
 
 /** A command's flags, as oclif has parsed them. */
@@ -16,11 +18,6 @@ export function commandLine(words: (string | undefined)[], { flags, metadata }: 
   );
   const all = [...words.filter((word) => word !== undefined), ...given.flatMap(([name, value]) => spell(name, value))];
   return all.map(shellWord).join(' ');
-}
-
-/** Text that a POSIX shell reads as one word, whatever is in it. */
-export function shellWord(text: string): string {
-  return /^[\w.:/@=+-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
 }
 
 function spell(name: string, value: FlagValue): string[] {

@@ -1,5 +1,5 @@
 import type { RunSummary } from '../lib/operations/control/view';
-import { shellWord } from './command-line';
+import { shellWord } from '../lib/platform/text/shell';
 
 /** A command without the program's name, and the rest of a sentence that says what it does. */
 export type NextStep = [command: string, effect: string];

@@ -15,6 +15,7 @@ import {
 } from '../../../local/sandbox/sandbox';
 import { BaseCommand } from '../../base-command';
 import { describeNext } from '../../next-step';
+import { shellQuoted } from '../../../lib/platform/text/shell';
 
 const DEFAULT_GROUPS = 50;
 const PROGRESS_INTERVAL_MS = 5000;
@@ -79,7 +80,7 @@ export default class SandboxUp extends BaseCommand {
     const { aemUrl, idpName, env } = sandbox.info;
     const podCount = sandbox.pods.length > 1 ? `${sandbox.pods.length} pods and ` : '';
     this.tell(`The sandbox is up at ${aemUrl}, with ${podCount}the IdP ${idpName}. End it with \`sandbox down\`.`);
-    this.print(...Object.entries(env).map(([name, value]) => `export ${name}='${value.replaceAll("'", `'\\''`)}'`));
+    this.print(...Object.entries(env).map(([name, value]) => `export ${name}=${shellQuoted(value)}`));
     // On stderr, so that a shell can evaluate stdout.
     const next = describeNext([`doctor --idp ${idpName}`, 'checks the sandbox once these variables are set']);
     next.forEach((line) => this.tell(line));

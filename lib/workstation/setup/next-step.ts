@@ -3,6 +3,7 @@ import { isPlaceholder } from '../scan/config/osgi-config';
 import { NEEDS_FORCE } from './edits/edit-project';
 import { README } from './kit';
 import type { SetupResult } from './result';
+import { shellWord } from '../../platform/text/shell';
 
 /** What the operator should do now. `source` is the project's folder, if there is a project. */
 export function describeNextStep(result: Omit<SetupResult, 'next'>, source: string | undefined): string {
@@ -16,11 +17,6 @@ export function describeNextStep(result: Omit<SetupResult, 'next'>, source: stri
     return 'The project is not ready to deploy. Run the same command with --force, or with --dry-run to see the edits first.';
   }
   const first = manualEdits.length > 0 ? 'Make the edits that are left to you, and run' : 'Run';
-  const idp = isPlaceholder(idpName) ? 'NAME' : asArgument(idpName);
-  return `${first} \`npx aem-identity scan ${asArgument(folder)}\`. Then commit, deploy, and run \`npx aem-identity doctor --idp ${idp}\`.`;
-}
-
-/** Quoted for a shell where needed, so that the command can be pasted. */
-function asArgument(text: string): string {
-  return /^[\w./:@-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
+  const idp = isPlaceholder(idpName) ? 'NAME' : shellWord(idpName);
+  return `${first} \`npx aem-identity scan ${shellWord(folder)}\`. Then commit, deploy, and run \`npx aem-identity doctor --idp ${idp}\`.`;
 }
