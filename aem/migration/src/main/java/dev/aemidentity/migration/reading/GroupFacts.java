@@ -4,7 +4,6 @@ import dev.aemidentity.migration.request.Json;
 import dev.aemidentity.rules.Identity;
 import dev.aemidentity.rules.Twins;
 import java.util.List;
-import java.util.stream.Stream;
 import javax.jcr.RepositoryException;
 
 /**
@@ -48,8 +47,8 @@ public record GroupFacts(
     }
 
     @Override
-    public Stream<String> names() {
-        return Stream.concat(parents.stream(), holders.stream());
+    public int bytes() {
+        return Inventory.bytesOf(parents) + Inventory.bytesOf(holders);
     }
 
     private static List<String> ids(List<Identity> identities) {

@@ -6,9 +6,9 @@ import dev.aemidentity.migration.request.Require;
 import dev.aemidentity.rules.Directory;
 import dev.aemidentity.rules.Identity;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 import javax.jcr.RepositoryException;
 
 /** Pages through users or groups, or looks up given ones, and describes each. */
@@ -44,8 +44,8 @@ public final class Inventory {
 
     /** The description of a user or group. */
     interface Facts {
-        /** The IDs and principal names in its lists, which can be long. */
-        Stream<String> names();
+        /** Roughly the memory that an action needs for its lists, which can be long. */
+        int bytes();
     }
 
     /**
@@ -139,6 +139,10 @@ public final class Inventory {
         return user -> UserFacts.of(view, user, taken);
     }
 
+    static int bytesOf(Collection<String> names) {
+        return names.stream().mapToInt(name -> BYTES_PER_NAME + name.length()).sum();
+    }
+
     private static <T> T orNull(Identity identity, Describer<Identity, T> describer) throws RepositoryException {
         return identity == null ? null : describer.describe(identity);
     }
@@ -151,11 +155,7 @@ public final class Inventory {
         for (K key : keys) {
             T facts = describer.describe(key);
             items.add(facts);
-            bytes += facts == null
-                    ? 0
-                    : facts.names()
-                            .mapToInt(name -> BYTES_PER_NAME + name.length())
-                            .sum();
+            bytes += facts == null ? 0 : facts.bytes();
             if (bytes >= PAGE_BYTES || !view.call.hasTime()) {
                 break;
             }

@@ -8,7 +8,6 @@ import dev.aemidentity.rules.Twins;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import java.util.stream.Stream;
 import javax.jcr.RepositoryException;
 
 /**
@@ -94,9 +93,9 @@ public record LinkFacts(
     }
 
     @Override
-    public Stream<String> names() {
-        return Stream.concat(
-                Stream.concat(holders.stream(), strangers.stream()),
-                gains.stream().flatMap(TwinFacts.Gain::names));
+    public int bytes() {
+        return Inventory.bytesOf(holders)
+                + Inventory.bytesOf(strangers)
+                + gains.stream().mapToInt(TwinFacts.Gain::bytes).sum();
     }
 }

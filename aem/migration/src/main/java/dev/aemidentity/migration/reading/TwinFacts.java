@@ -7,7 +7,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.stream.Stream;
 import javax.jcr.RepositoryException;
 
 /**
@@ -23,8 +22,12 @@ public record TwinFacts(String twin, boolean working, List<Gain> gains, boolean 
         implements Inventory.Facts {
 
     public record Gain(String user, Set<String> principals) {
-        Stream<String> names() {
-            return Stream.concat(Stream.of(user), principals.stream());
+
+        /** A validation keeps an object for each principal that a user gains. */
+        private static final int BYTES_PER_OBJECT = 64;
+
+        int bytes() {
+            return Inventory.bytesOf(principals) + BYTES_PER_OBJECT * (1 + principals.size());
         }
     }
 
@@ -73,7 +76,7 @@ public record TwinFacts(String twin, boolean working, List<Gain> gains, boolean 
     }
 
     @Override
-    public Stream<String> names() {
-        return Stream.concat(holders.stream(), gains.stream().flatMap(Gain::names));
+    public int bytes() {
+        return Inventory.bytesOf(holders) + gains.stream().mapToInt(Gain::bytes).sum();
     }
 }

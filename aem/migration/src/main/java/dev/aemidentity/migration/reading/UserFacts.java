@@ -8,7 +8,6 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.Stream;
 import javax.jcr.RepositoryException;
 
 /**
@@ -100,8 +99,8 @@ public record UserFacts(
     }
 
     @Override
-    public Stream<String> names() {
-        return Stream.of(groups, principals, state.heldNames()).flatMap(Collection::stream);
+    public int bytes() {
+        return Inventory.bytesOf(groups) + Inventory.bytesOf(principals) + Inventory.bytesOf(state.heldNames());
     }
 
     private static List<String> orNull(Collection<String> values) {
