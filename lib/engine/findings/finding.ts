@@ -1,3 +1,4 @@
+import { clip } from '../../platform/text/clip';
 import { CATALOGUE, isFindingCode, type Explanation, type FindingCode, type Severity } from './catalogue';
 
 /** Something the operator should know. Without a `type`, it is about the run, and `id` is the IdP or a path. */
@@ -27,7 +28,7 @@ const RANKS: Record<Severity, number> = { error: 0, warning: 1, info: 2 };
 /** The finding for a code from AEM. A code that only reports a success gives no finding. */
 export function findingsFor(code: string | undefined, subject: Subject, detail?: string): Finding[] {
   if (code === undefined || !isFindingCode(code)) return [];
-  return [{ code, ...subject, ...(detail ? { detail: detail.slice(0, MAX_DETAIL_LENGTH) } : {}) }];
+  return [{ code, ...subject, ...(detail ? { detail: clip(detail, MAX_DETAIL_LENGTH) } : {}) }];
 }
 
 export function explain(finding: Finding): ExplainedFinding {

@@ -8,6 +8,8 @@ export interface Problem extends Difference {
   code: FindingCode;
   /** What the finding says about it. */
   detail?: string[];
+  /** The twin or link that gives a gain. */
+  through?: string;
   /** The pod that shows it, if the run's own pod does not. */
   where?: string;
   /**
@@ -59,15 +61,15 @@ export function isAccepted(id: string, problem: Problem, acceptances: Acceptance
 function describe(problems: Problem[]): Finding[] {
   const merged = new Map<string, { problem: Problem; details: Set<string> }>();
   for (const problem of problems) {
-    const key = JSON.stringify([problem.code, problem.user ?? problem.group, problem.where]);
+    const key = JSON.stringify([problem.code, problem.user ?? problem.group, problem.through, problem.where]);
     const entry = merged.get(key) ?? { problem, details: new Set<string>() };
     problem.detail?.forEach((detail) => entry.details.add(detail));
     merged.set(key, entry);
   }
-  return [...merged.values()].flatMap(({ problem: { code, user, group = '', where }, details }) => {
+  return [...merged.values()].flatMap(({ problem: { code, user, group = '', through, where }, details }) => {
     const verb = code === 'access-lost' ? 'lost ' : code === 'access-gained' ? 'gained ' : '';
     const what = details.size > 0 && verb + [...details].sort().join(', ');
-    const detail = [what, where && `on ${where}`].filter(Boolean).join(' ');
+    const detail = [what, through && `through ${through}`, where && `on ${where}`].filter(Boolean).join(' ');
     return findingsFor(code, user === undefined ? { id: group, type: 'group' } : { id: user, type: 'user' }, detail);
   });
 }

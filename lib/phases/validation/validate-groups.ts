@@ -99,7 +99,8 @@ export function twinProblems(
         user,
         group,
         principal,
-        detail: [`${principal} through ${through}`],
+        detail: [principal],
+        through,
       })),
   );
   if (twin === 'group-gone' || demand === 'no-gain') return problems;
