@@ -78,6 +78,22 @@ const GUARDS = [
     title: 'is stale',
   },
   {
+    name: 'A stored membership stays until every pod has its name',
+    file: 'lib/phases/migration/barriers.ts',
+    code: "topic: 'names', missing: lag.rows",
+    without: "topic: 'names', missing: []",
+    test: 'test/e2e/pods.test.ts',
+    title: 'a name that a pod loses after the last validation',
+  },
+  {
+    name: 'A run waits until every pod has its last batch',
+    file: 'lib/phases/pods/deliveries.ts',
+    code: 'topic, missing: lag.rows',
+    without: 'topic, missing: []',
+    test: 'test/e2e/pods.test.ts',
+    title: 'a removal that is stuck',
+  },
+  {
     name: 'A repair lets no stranger in',
     file: `${STEPS}/RepairTwins.java`,
     code: 'if (!strangers.isEmpty()) {',
