@@ -9,7 +9,7 @@ import type { PlannedUser } from '../../engine/plan/tables';
 
 /** Reads do not wait for each other in Oak, and two at a time are still a small load for a live site. */
 const PARALLEL_READS = 2;
-/** The planned groups and principals of the users in one batch, counted once for each pod. */
+/** The limit for the planned groups and principals of a batch's users, which count once for each pod. */
 const MOST_NAMES = 300_000;
 
 /** `all` of the plan's users, the `holders` who had a name at planning, or the users who are `affected` by the run. */
@@ -49,15 +49,7 @@ export async function examineUsers(work: Work, { run, plan }: OpenRun, selection
       ];
       return row >= task.row && isAddressable(planned.id) && Boolean(isSelected);
     });
-  const ids = due
-    .slice(
-      0,
-      usersAtOnce(
-        work,
-        rows.map(({ user }) => user),
-      ),
-    )
-    .map(({ planned }) => planned.id);
+  const ids = due.slice(0, usersAtOnce(work, rows)).map(({ planned }) => planned.id);
   const found = await findUsers(work, plan.spec.policy, ids);
   return {
     chunk,
@@ -73,10 +65,11 @@ export function existing({ users }: UserBatch): Examined[] {
   return users.filter((user): user is typeof user & Examined => user.found !== null);
 }
 
-/** Each pod's answer is in memory at once. So with more pods, or with more groups for each user, a batch has fewer users. */
-function usersAtOnce({ size, pods }: Work, chunk: PlannedUser[]): number {
-  const names = pods.length * chunk.reduce((sum, { groups, principals }) => sum + groups.length + principals.length, 0);
-  return Math.ceil(Math.min(size / Math.max(1, pods.length - 1), (MOST_NAMES * chunk.length) / Math.max(1, names)));
+/** All pods' answers are in memory at once. So with more pods, or more groups for each user, a batch has fewer users. */
+function usersAtOnce({ size, pods }: Work, chunk: { user: PlannedUser }[]): number {
+  const names = chunk.reduce((sum, { user }) => sum + user.groups.length + user.principals.length, 0);
+  const fitting = (chunk.length * MOST_NAMES) / Math.max(1, names * pods.length);
+  return Math.ceil(Math.min(size / Math.max(1, pods.length - 1), fitting));
 }
 
 /** The answers for the IDs in order, up to the point where AEM ran out of time. */

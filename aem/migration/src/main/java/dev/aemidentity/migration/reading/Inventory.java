@@ -49,8 +49,8 @@ public final class Inventory {
     }
 
     /**
-     * Ends a page early if users have dozens of principals, so that an action can keep the page in memory. A larger page
-     * is quicker, because each request asks Oak about its groups again.
+     * Ends a page early if users have dozens of principals, so that an action can keep the page in memory. A larger
+     * page is quicker, because each request asks Oak about its groups again.
      */
     static final int PAGE_BYTES = 8 * 1024 * 1024;
 
