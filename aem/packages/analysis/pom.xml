@@ -5,7 +5,7 @@
   <parent>
     <groupId>dev.aemidentity</groupId>
     <artifactId>aem-identity-packages</artifactId>
-    <version>0.2.0</version>
+    <version>0.3.0</version>
   </parent>
   <artifactId>aem-identity-analysis</artifactId>
   <packaging>aem-analyse</packaging>
