@@ -7,8 +7,9 @@ import { isUndoing, type Status } from '../../engine/run/state';
 import { startValidation, type Validation } from '../../engine/run/validation';
 import type { Bundle } from '../../platform/aem/bundle';
 import type { Link, Policy, TwinFacts } from '../../platform/aem/protocol';
-import { isWatched, type SiteValidation } from '../../engine/run/verdict';
+import { isWatched } from '../../engine/run/verdict';
 import { linksInPlace } from '../../engine/run/handover-journal';
+import { findOthers } from './other-runs';
 
 // What a validation covers: the run that makes it, and every other run whose changes stand.
 
@@ -74,7 +75,12 @@ async function begin(work: Work, validation: Validation): Promise<void> {
   const { run, task, plan, records, aem } = work;
   validation.stage = task.stage ?? 'request';
   const latest = await work.site.latestValidation();
-  const { others, sections } = task.stage === 'twins' ? { others: [], sections: [] } : await findOthers(work, latest);
+  const { others = [], forgotten = [] } = task.stage === 'twins' ? {} : await findOthers(work, latest);
+  const sections = forgotten.map(({ idp = plan.spec.policy.idp, groups }): TwinSection => ({
+    policy: { ...plan.spec.policy, idp },
+    demand: 'if-held',
+    groups,
+  }));
   const runs = [work, ...others];
   const watched = runs.filter((each) => isWatched(each.run, latest));
   if (watched.length > 0) validation.watchedRuns = watched.map((each) => each.run.runId);
@@ -102,30 +108,6 @@ async function begin(work: Work, validation: Validation): Promise<void> {
     const { acceptedPrincipals: principals } = await aem.preflight({ ...plan.spec.policy, acceptedGains: ids });
     validation.accepting = { ids: ids.map((id) => id.toLowerCase()), principals };
   }
-}
-
-/** Finds the other runs to cover. Also reports the runs whose changes stand but cannot be checked. */
-async function findOthers(
-  work: Work,
-  latest?: SiteValidation,
-): Promise<{ others: OpenRun[]; sections: TwinSection[] }> {
-  const { run, plan, site, aem } = work;
-  const [{ runs, expired }, forgotten, ledger] = await Promise.all([site.survey(), site.forgotten(), aem.ledger()]);
-  const known = new Set([run.runId, ...expired, ...runs.map((each) => each.run.runId)]);
-  const unknown = new Set([...forgotten.map(({ runId }) => runId), ...(ledger.standing ?? [])]);
-  work.report(expired.map((id) => ({ code: 'run-expired', id })));
-  work.report([...unknown].filter((id) => !known.has(id)).map((id) => ({ code: 'run-forgotten', id })));
-
-  const { policy } = plan.spec;
-  const isCovered = (other: Checkpoint): boolean => stands(other) || isWatched(other, latest);
-  return {
-    others: runs.filter((other) => other.run.runId !== run.runId && isCovered(other.run)),
-    sections: forgotten.map(({ idp = policy.idp, groups }) => ({
-      policy: { ...policy, idp },
-      demand: 'if-held',
-      groups,
-    })),
-  };
 }
 
 async function sectionOf({ run, plan }: OpenRun): Promise<TwinSection> {
