@@ -9,15 +9,18 @@ const pages = readdirSync(join(packageRoot, 'docs'))
   .map((name) => `docs/${name}`);
 const manual = ['README.md', 'CHANGELOG.md', 'CONTRIBUTING.md', ...pages];
 
-it('explains every finding code as the source does, and no other', () => {
+it('explains every finding code as the source does, and no other; `npm run docs` writes the table', () => {
   const table = read('docs/troubleshooting.md').split('## Finding codes')[1]!;
-  const rows = [...table.matchAll(/^\| `([\w-]+)` +\| (\w+) +\| (.+?) +\| (.+?) +\|$/gm)];
-  const plain = (cell: string) => cell.replace(/\\(.)/g, '$1');
-  const documented = rows.map(([, code, severity, cause, remedy]) => [
-    code,
-    { severity, cause: plain(cause!), remedy: plain(remedy!) },
-  ]);
-  expect(Object.fromEntries(documented)).toEqual(CATALOGUE);
+  const rows = [...table.matchAll(/^\| `([\w-]+)` +\| (\w+) +\| (\w+) +\| (.+?) +\| (.+?) +\|$/gm)];
+  expect(rows.map((row) => row.slice(1).map((cell) => cell.replace(/\\(.)/g, '$1')))).toEqual(
+    Object.entries(CATALOGUE).map(([code, { severity, stops, cause, remedy }]) => [
+      code,
+      severity,
+      stops,
+      cause,
+      remedy,
+    ]),
+  );
 });
 
 it.each(['.env.example', 'docs/settings.md'])('%s has every setting of the manifest', (file) => {

@@ -1,5 +1,6 @@
 import { CONFIGURATION } from './codes/configuration';
 import { DRIFT } from './codes/drift';
+import type { Trait } from './codes/explanation';
 import { HANDOVER } from './codes/handover';
 import { LEFT_ALONE } from './codes/left-alone';
 import { REPAIRS } from './codes/repairs';
@@ -7,9 +8,12 @@ import { ROLLBACK } from './codes/rollback';
 import { SIDE_EFFECTS } from './codes/side-effects';
 import { VALIDATION } from './codes/validation';
 
-export type { Explanation, Severity } from './codes/explanation';
+export type { Explanation, Severity, Trait } from './codes/explanation';
 
-/** Every finding code. docs/troubleshooting.md lists the codes, and a test checks that the two agree. */
+/**
+ * Every finding code. Among codes of one severity, the earlier ranks higher. docs/troubleshooting.md lists the codes,
+ * and a test checks that the two agree.
+ */
 export const CATALOGUE = {
   ...CONFIGURATION,
   ...SIDE_EFFECTS,
@@ -25,6 +29,10 @@ export type FindingCode = keyof typeof CATALOGUE;
 
 export function isFindingCode(code: string): code is FindingCode {
   return Object.hasOwn(CATALOGUE, code);
+}
+
+export function hasTrait(code: string | undefined, trait: Trait): boolean {
+  return code !== undefined && isFindingCode(code) && CATALOGUE[code].traits.includes(trait);
 }
 
 /** Whether `plan` reports this code, so that later commands need not repeat it. */

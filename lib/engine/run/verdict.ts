@@ -1,5 +1,5 @@
 import type { FailureRecord } from '../../platform/failure';
-import { CATALOGUE, type FindingCode } from '../findings/catalogue';
+import { CATALOGUE } from '../findings/catalogue';
 import { countByCode, type Tally } from '../findings/finding';
 import { isActive, stands, type Checkpoint } from './checkpoint';
 import { isUndoing, obstacleOf } from './state';
@@ -26,23 +26,6 @@ export interface Verdict {
 
 /** For this long after a rollback, another pod's old copy of a group may still arrive. */
 const WATCH_MS = 24 * 60 * 60 * 1000;
-
-/** If there are several kinds of error, the message explains the first in this list, which should be fixed first. */
-const ORDER: FindingCode[] = [
-  'twin-ineffective',
-  'access-lost',
-  'instances-diverge',
-  'twin-unlinked',
-  'conversion-missing',
-  'name-lost',
-  'run-expired',
-  'member-stored-again',
-  'revocation-ignored',
-  'access-gained',
-  'conversion-remains',
-  'twin-remains',
-  'user-differs',
-];
 
 /**
  * The verdict that every command, report and scheduled check shows. It comes from the validation that began last,
@@ -105,9 +88,7 @@ export function resultOf({ runId, validation }: Checkpoint): SiteValidation | un
 
 /** Why a validation with these findings does not verify the site. There is no tolerance: one error is enough. */
 export function failureOf(findings: Tally): FailureRecord | undefined {
-  const errors = countByCode(findings)
-    .filter(({ code }) => CATALOGUE[code].severity === 'error')
-    .sort((a, b) => ORDER.indexOf(a.code) - ORDER.indexOf(b.code));
+  const errors = countByCode(findings).filter(({ code }) => CATALOGUE[code].stops === 'verified');
   if (!errors[0]) return undefined;
   const { code } = errors[0];
   const summary = errors.map((error) => `${error.count} ${error.code}`).join(', ');

@@ -3,6 +3,7 @@ import type { Bundle } from '../../platform/aem/bundle';
 import type { Policy } from '../../platform/aem/protocol';
 import { connectForAnswer, type Context } from '../../engine/context';
 import { describeFailure, Failure, type FailureRecord } from '../../platform/failure';
+import { hasTrait } from '../../engine/findings/catalogue';
 import { explain, type ExplainedFinding, type Finding } from '../../engine/findings/finding';
 import { authorization } from '../../platform/ims/authorization';
 import { parseCredentials } from '../../platform/ims/credentials';
@@ -77,8 +78,7 @@ export async function diagnose(
       return `${note} (${aem.answeredBy?.version ?? ''})`;
     });
   }
-  const ofServiceUser = ({ code }: Finding): boolean =>
-    ['service-user-rights', 'system-principal-missing', 'aem-principal-missing'].includes(code);
+  const ofServiceUser = ({ code }: Finding): boolean => hasTrait(code, 'of-service-user');
   await check('service user', () => {
     if (failure) throw Failure.from(failure);
     refuse(blockers.filter(ofServiceUser));

@@ -1,5 +1,6 @@
 import { MAX_ITEMS, type GroupFacts, type Membership, type UserFacts } from '../../platform/aem/protocol';
 import { Failure } from '../../platform/failure';
+import { hasTrait } from '../../engine/findings/catalogue';
 import { findingsFor, STAYS_STORED, type Finding } from '../../engine/findings/finding';
 import type { Plan } from '../../engine/plan/plan';
 import { narrowsUsers, twinName } from '../../engine/plan/spec';
@@ -17,9 +18,6 @@ import { countManagedUsers, withOtherNames } from './next-login';
 
 /** Microsoft Entra ID leaves the group claim out of a SAML assertion if a user has more groups than this. */
 const MOST_GROUPS_IN_A_CLAIM = 150;
-
-/** The exclusions that AEM does not apply when it lists a group's members. */
-const FOUND_BY_PLANNING = ['stored-in-external-group', 'external-id-taken', 'idp-spells-otherwise'];
 
 export const planGroups: Phase = async (work) => {
   const { run, plan, aem } = work;
@@ -97,7 +95,7 @@ export const planUsers: Phase = async (work) => {
 
   // In order of ID, a chunk compresses better.
   users.sort((a, b) => (a.id < b.id ? -1 : 1));
-  const leftOut = users.filter(({ exclusion = '' }) => FOUND_BY_PLANNING.includes(exclusion)).map(({ id }) => id);
+  const leftOut = users.filter(({ exclusion }) => hasTrait(exclusion, 'found-by-planning')).map(({ id }) => id);
   await plan.append('users', users, {
     named: users.some(({ state }) => Boolean(state.names?.length)),
     unaffected: task.affected === affectedBefore || undefined,

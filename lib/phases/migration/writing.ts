@@ -1,10 +1,11 @@
 import type { Outcome, Receipt, WriteRoute } from '../../platform/aem/protocol';
+import { hasTrait } from '../../engine/findings/catalogue';
 import { findingsFor, type Finding } from '../../engine/findings/finding';
 import { PHASES, task as newTask, type PhaseName, type Task } from '../../engine/run/agenda';
 import { halt } from '../../engine/run/batch';
 import { hasReached, type Counts } from '../../engine/run/checkpoint';
 import { headerOf, moveOn, NOT_YET, type Phase, type Work } from '../../engine/run/phase';
-import { DONE, FAILURES, hasOutcome, isUndecided } from '../../engine/run/journal';
+import { DONE, hasOutcome, isUndecided } from '../../engine/run/journal';
 import { dispatch } from '../pods/deliveries';
 import type { Barrier, Span } from './barriers';
 import type { Batch } from '../../platform/aem/bundle';
@@ -140,7 +141,7 @@ async function record(work: Work, step: Writing, pending: Pending[], receipt: Re
     delete run.validation?.endedAt;
   }
 
-  run.trouble.failedItems += outcomes.filter(({ code }) => FAILURES.includes(code)).length;
+  run.trouble.failedItems += outcomes.filter(({ code }) => hasTrait(code, 'refused-write')).length;
   if (run.trouble.failedItems > settings.errorBudget && !task.receiptOnly) {
     const cause = `${run.trouble.failedItems} changes were refused, more than the error budget of ${settings.errorBudget}`;
     halt(run, task, {
@@ -157,6 +158,8 @@ function mayHaveChanged({ changed, done, doubtful }: Receipt): boolean {
 }
 
 export function describe({ code, detail, groups }: Outcome, item: Item): Finding[] {
+  // The validation after the cut-over reports the group.
+  if (code === 'group-refused') return [];
   if (item.user === undefined || code === 'group-gone')
     return findingsFor(code, { id: item.group ?? '', type: 'group' }, detail);
   const about = code === 'user-gone' ? [] : [...(groups ?? []), item.group, detail];

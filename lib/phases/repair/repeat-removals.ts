@@ -34,7 +34,9 @@ export const repeatRemovals: Phase = async (work) => {
   if (due.length === 0) return batch.finish();
 
   const { done, outcomes } = await sendRepair(work, repair, 'repeat-removals', subject, due.slice(0, MAX_ITEMS));
-  const refused = new Map(outcomes.map(({ index, code }) => [index, code]));
+  const refused = new Map(
+    outcomes.map(({ index, code }) => [index, code === 'group-refused' ? 'repair-needs-twin' : code]),
+  );
   const sent = due.slice(0, done);
   sent.forEach(({ user, group }, index) => {
     const code = refused.get(index);

@@ -9,14 +9,17 @@ export const CONFIGURATION = {
   'service-user-rights': error(
     'The service user group-provisioner lacks rights.',
     'Deploy the package with its org.apache.sling.jcr.repoinit.RepositoryInitializer~*.cfg.json files. If the service user is under system/cq:services, grant it the same rights with a principal ACL.',
+    'of-service-user',
   ),
   'system-principal-missing': error(
     'The service user group-provisioner is not in systemPrincipalNames, so Oak refuses its writes.',
     'Add group-provisioner to that list in org.apache.jackrabbit.oak.spi.security.authentication.external.impl.principal.ExternalPrincipalConfiguration.cfg.json.',
+    'of-service-user',
   ),
   'aem-principal-missing': error(
     'systemPrincipalNames lacks this principal, which AEM itself needs. Without it, Data Synchronization or SAML logins cannot write dynamic memberships.',
     'Add the principal in ExternalPrincipalConfiguration.cfg.json, or run `aem-identity setup` again.',
+    'of-service-user',
   ),
   'sync-handler-missing': error(
     'No sync handler has user.dynamicMembership=true, so Oak would ignore the names in rep:externalPrincipalNames.',

@@ -1,4 +1,4 @@
-import { info, NEXT_RUN, NOTHING, REVOKE_BY_NAME, warning } from './explanation';
+import { info, NEXT_RUN, NOTHING, REVOKE_BY_NAME, unfinished, warning } from './explanation';
 
 /** Differences from the plan that a step finds in AEM. */
 export const DRIFT = {
@@ -9,31 +9,45 @@ export const DRIFT = {
     NOTHING,
   ),
   'left-group': info("The user left the group after the plan, and so did not get the twin's name.", NOTHING),
-  'joined-after-plan': warning('The user joined the group after the plan and keeps the stored membership.', NEXT_RUN),
-  'name-withheld': warning(
+  'joined-after-plan': unfinished(
+    'The user joined the group after the plan and keeps the stored membership.',
+    NEXT_RUN,
+    'lists-groups',
+  ),
+  'name-withheld': unfinished(
     "The group's twin was missing or not nested in the group, so the user keeps only the stored membership.",
     NEXT_RUN,
   ),
-  'name-missing': warning("The user does not have the twin's name, and so keeps the stored membership.", NEXT_RUN),
-  'would-gain': warning(
+  'name-missing': unfinished(
+    "The user does not have the twin's name, and so keeps the stored membership.",
+    NEXT_RUN,
+    'lists-groups',
+  ),
+  'would-gain': unfinished(
     'The user was left alone, because converting would give the user additional principals.',
     "Check which groups the twins are members of, and check the sync handler's autoMembership. Then plan again.",
+    'refused-write',
   ),
-  'would-change-access': warning(
+  'would-change-access': unfinished(
     "The user was left alone, because an access control entry for one of the user's twins would change what the user can read.",
     'Remove that entry, then plan again.',
+    'refused-write',
   ),
-  'unsafe-change': warning(
+  'unsafe-change': unfinished(
     'The change was not saved, because Oak showed that its result would not be the intended one.',
     "Remove the cause that the finding's detail names, then plan again.",
+    'refused-write',
   ),
-  'write-failed': warning(
+  'write-failed': unfinished(
     'The repository refused this one change. The other changes of the batch were made.',
     "Remove the cause that the finding's detail names. Then plan again, or repeat the rollback.",
+    'refused-write',
   ),
   'revocation-pending': warning(
     'Someone removed the stored membership, but the user still has the group through the name that this run wrote.',
     'Run `aem-identity cutover RUN` or `aem-identity rollback RUN`. Both commands remove the name.',
+    'may-be-revoked',
+    'lists-groups',
   ),
   'name-withdrawn': info(
     "Someone removed the stored membership, so the run also removed the twin's name from the user.",
@@ -42,9 +56,12 @@ export const DRIFT = {
   'name-not-ours': warning(
     "The stored membership is gone. The run kept the twin's name, because the user had that name before the run or has been synced since.",
     REVOKE_BY_NAME,
+    'may-be-revoked',
+    'lists-groups',
   ),
   'in-doubt': warning(
     "The stored membership is gone, and the ledger cannot show who removed it. So the user keeps the twin's name.",
     REVOKE_BY_NAME,
+    'may-be-revoked',
   ),
 };

@@ -1,4 +1,4 @@
-import { info, NOTHING, warning } from './explanation';
+import { info, NOTHING, unfinished, warning } from './explanation';
 
 const AGAIN = 'Then export again, and repeat the hand-over.';
 const OR_ACCEPT = 'If the difference is intended, add --accept with the ID of the user or the group.';
@@ -8,30 +8,37 @@ export const HANDOVER = {
   'idp-unknown-user': warning(
     "The user is not in the IdP's export, and was not handed over.",
     `If the user needs to log in, create the user at the IdP. ${AGAIN}`,
+    'shown-by-export',
   ),
   'idp-other-id': warning(
     'The IdP seems to know this user by another ID, so a login would create a second account. The user was not handed over.',
     `Make the IdP send the ID that the user has in AEM. ${AGAIN}`,
+    'shown-by-export',
   ),
   'idp-disabled-user': warning(
     'The user is disabled at the IdP, and was not handed over.',
     'Disable the user in AEM too, or enable the user at the IdP and repeat the hand-over.',
+    'shown-by-export',
   ),
   'idp-too-many-groups': warning(
     "The user has more groups at the IdP than the IdP puts into a claim, so a sync would remove all the user's groups. The user was not handed over.",
     `Limit the claim to the application's groups. ${AGAIN} If your protocol allows more groups, add --accept with the user's ID.`,
+    'shown-by-export',
   ),
   'idp-would-lose': warning(
     'The user would lose these groups at the next sync, and so was not handed over.',
     `Add the user to these groups at the IdP, or link the IdP's own groups with --map. ${OR_ACCEPT}`,
+    'shown-by-export',
   ),
   'idp-would-gain': warning(
     'The user would gain these groups at the next sync, and so was not handed over.',
     `Remove the user from these groups at the IdP. ${OR_ACCEPT}`,
+    'shown-by-export',
   ),
-  'idp-spells-otherwise': warning(
+  'idp-spells-otherwise': unfinished(
     "The IdP seems to send one of this user's groups under a name that is not the twin's name, so a sync might remove the group. The user is left alone.",
     'Keep the timestamps ahead, which is the default of a plan. After the cut-over, run `aem-identity handover RUN --idp-export FILE --map FILE`.',
+    'found-by-planning',
   ),
   'synced-anyway': warning(
     'This run was planned with --timestamps now. So the IdP syncs all users of the run at their next login, including those who are not handed over.',

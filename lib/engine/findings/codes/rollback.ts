@@ -13,17 +13,21 @@ export const ROLLBACK = {
   'name-kept': warning(
     "The rollback kept the twin's name. Without the name, the user might lose the group, or another group that the twin is nested in.",
     REVOKE_BY_NAME,
+    'left-behind',
   ),
   'external-id-kept': warning(
     'The user stays external, because the user has names that this run did not write.',
     'Nothing to do, unless you want to remove those names too.',
+    'left-behind',
   ),
   'link-kept': warning(
     'The rollback kept the link, because a synced user has its name, or another run has handed over users of its group.',
     'Run `aem-identity rollback RUN` again when nobody needs the link.',
+    'left-behind',
   ),
   'twin-kept': warning(
     'The rollback kept the twin, because a user outside this run depends on it.',
     "Run `aem-identity rollback RUN` again when no user has the twin's name.",
+    'left-behind',
   ),
 };

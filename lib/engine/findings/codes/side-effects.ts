@@ -1,4 +1,4 @@
-import { info, warning } from './explanation';
+import { info, unfinished, warning } from './explanation';
 
 /** The side effects of a migration that a plan warns of. */
 export const SIDE_EFFECTS = {
@@ -46,7 +46,7 @@ export const SIDE_EFFECTS = {
     'This path is not checked. It does not exist, or the service user is not allowed to read its access control entries.',
     'Correct the path, or grant group-provisioner jcr:read and jcr:readAccessControl on it. Then plan again.',
   ),
-  'idp-name-differs': warning(
+  'idp-name-differs': unfinished(
     "Some users have this IdP name, which differs from the run's IdP name only in letter case. They are left alone, and keep their stored memberships.",
     'If it is the same IdP, correct rep:externalId on those users, and run `aem-identity plan` again.',
   ),

@@ -1,14 +1,49 @@
-import { ACCEPT, error, info, NOTHING, REPAIR, warning } from './explanation';
+import { ACCEPT, error, info, NOTHING, REPAIR, unfinished, warning } from './explanation';
 
-/** What a validation finds. */
+/** What a validation finds. The errors are in the order in which they should be mended. */
 export const VALIDATION = {
+  'twin-ineffective': error(
+    "The twin is nested in its group, but users with the twin's name do not get the group's principals.",
+    'Run `aem-identity doctor` and restore the sync handler, then run `aem-identity validate`.',
+    'wrong-access',
+  ),
+  'access-lost': error(
+    'The user has lost a group that a run migrated, and nothing shows that this was intended.',
+    `Run \`aem-identity repair\`. Or, to make the memberships local again, run \`aem-identity rollback RUN --restore-all\`. ${ACCEPT}`,
+    'wrong-access',
+  ),
   'instances-diverge': error(
     'Writes on one publish pod do not reach the others: Data Synchronization is off, has stopped, or is far behind.',
     'Ask Adobe to check Data Synchronization, or raise AEM_IDENTITY_SYNC_WAIT_SECONDS. Then repeat the command. If users reach the other pods and only the test writes do not, set AEM_IDENTITY_POD_MARKERS=false.',
   ),
-  'user-differs': error(
-    'The publish pods disagree about this user. This happens when two pods write at the same time. The detail says what only some pods have.',
-    `Make the intended change again, with the Java service's grant or revoke, and run \`aem-identity validate\`. ${ACCEPT}`,
+  'twin-unlinked': error(
+    'The twin was deleted, replaced or taken out of its group. AC Tool can do that, and so can publishing the group.',
+    `Run \`aem-identity repair\`. Then run \`aem-identity scan\` to find what removes the twin. ${ACCEPT}`,
+  ),
+  'conversion-missing': error(
+    'The user was converted, but is not converted any more. The user was created again or overwritten by a package, or the change was lost with a pod.',
+    `If it is the same person, run \`aem-identity repair\`. ${ACCEPT}`,
+  ),
+  'name-lost': error(
+    "The user has lost a twin's name that a run wrote. For now, the user still has the group in another way.",
+    REPAIR,
+  ),
+  'run-expired': error(
+    "This run's records have expired in State, so the run can no longer be validated or rolled back.",
+    "Check the run's users yourself, then run `aem-identity forget RUN --yes`.",
+  ),
+  'member-stored-again': error(
+    'The user is a stored member of the group again, although the cut-over removed that membership. A revocation at the IdP would not end a stored membership.',
+    `If only some pods have the stored membership, run \`aem-identity repair\`. Otherwise run \`aem-identity plan\` again, and apply that run. ${ACCEPT}`,
+  ),
+  'revocation-ignored': error(
+    'Someone removed the stored membership, but the user still has the group through the name that a cancelled run wrote.',
+    `Call the Java service's revoke, or run \`aem-identity rollback RUN\`. ${ACCEPT}`,
+  ),
+  'access-gained': error(
+    'The migration gives the user principals that the user did not have before.',
+    `Take the twin out of the other group or remove the autoMembership, then run \`aem-identity validate\`. ${ACCEPT}`,
+    'wrong-access',
   ),
   'conversion-remains': error(
     'The run is rolled back, but a publish pod still has what the run wrote to this user. That pod did not answer during the rollback, or received an old copy from another pod.',
@@ -17,6 +52,10 @@ export const VALIDATION = {
   'twin-remains': error(
     "The run is rolled back, but some publish pods still have the twin in its group. On those pods, a user with the twin's name gets the group.",
     `Run \`aem-identity rollback RUN\` again. ${ACCEPT}`,
+  ),
+  'user-differs': error(
+    'The publish pods disagree about this user. This happens when two pods write at the same time. The detail says what only some pods have.',
+    `Make the intended change again, with the Java service's grant or revoke, and run \`aem-identity validate\`. ${ACCEPT}`,
   ),
   'pods-unsettled': warning(
     "The run has never seen the publish pods share users, so it compared them without waiting further. If Data Synchronization is only slow, the run's writes may still arrive.",
@@ -30,22 +69,6 @@ export const VALIDATION = {
     'The ledger had no record of the run, which is normal on a new pod. The run claimed the ledger again.',
     'Read the findings in-doubt and name-kept. From now on, a user keeps access wherever the run cannot prove a revocation.',
   ),
-  'access-lost': error(
-    'The user has lost a group that a run migrated, and nothing shows that this was intended.',
-    `Run \`aem-identity repair\`. Or, to make the memberships local again, run \`aem-identity rollback RUN --restore-all\`. ${ACCEPT}`,
-  ),
-  'name-lost': error(
-    "The user has lost a twin's name that a run wrote. For now, the user still has the group in another way.",
-    REPAIR,
-  ),
-  'member-stored-again': error(
-    'The user is a stored member of the group again, although the cut-over removed that membership. A revocation at the IdP would not end a stored membership.',
-    `If only some pods have the stored membership, run \`aem-identity repair\`. Otherwise run \`aem-identity plan\` again, and apply that run. ${ACCEPT}`,
-  ),
-  'revocation-ignored': error(
-    'Someone removed the stored membership, but the user still has the group through the name that a cancelled run wrote.',
-    `Call the Java service's revoke, or run \`aem-identity rollback RUN\`. ${ACCEPT}`,
-  ),
   'run-unfinished': warning(
     'This run stopped before the end of its plan. The validation covers what the run has written. The rest is unchanged.',
     'Run `aem-identity resume RUN`. If the run was cancelled, run `aem-identity plan` again for what is left.',
@@ -54,33 +77,13 @@ export const VALIDATION = {
     'This loss or gain is intended. An operator has accepted it, or the IdP has ended the membership at a sync.',
     NOTHING,
   ),
-  'run-expired': error(
-    "This run's records have expired in State, so the run can no longer be validated or rolled back.",
-    "Check the run's users yourself, then run `aem-identity forget RUN --yes`.",
-  ),
   'run-forgotten': warning(
     "This run's changes are in AEM, but its records were deleted or are kept elsewhere. No validation checks that its users still have their names.",
     'If the run was started from another workspace or machine, validate it there. Otherwise check its users yourself after each import of users.',
   ),
-  'access-gained': error(
-    'The migration gives the user principals that the user did not have before.',
-    `Take the twin out of the other group or remove the autoMembership, then run \`aem-identity validate\`. ${ACCEPT}`,
-  ),
-  'twin-ineffective': error(
-    "The twin is nested in its group, but users with the twin's name do not get the group's principals.",
-    'Run `aem-identity doctor` and restore the sync handler, then run `aem-identity validate`.',
-  ),
-  'twin-unlinked': error(
-    'The twin was deleted, replaced or taken out of its group. AC Tool can do that, and so can publishing the group.',
-    `Run \`aem-identity repair\`. Then run \`aem-identity scan\` to find what removes the twin. ${ACCEPT}`,
-  ),
-  'cutover-refused': warning(
+  'cutover-refused': unfinished(
     'The group was not cut over and keeps its stored members.',
     'Run `aem-identity repair`, then `aem-identity cutover RUN` again.',
-  ),
-  'conversion-missing': error(
-    'The user was converted, but is not converted any more. The user was created again or overwritten by a package, or the change was lost with a pod.',
-    `If it is the same person, run \`aem-identity repair\`. ${ACCEPT}`,
   ),
   'synced-since': info(
     "The user has been synced, or granted a name, since this run wrote to the user. So the user's names no longer belong to the run.",

@@ -1,4 +1,4 @@
-import { CATALOGUE, type FindingCode } from '../../../engine/findings/catalogue';
+import { CATALOGUE, hasTrait, type FindingCode, type Trait } from '../../../engine/findings/catalogue';
 import { countByCode, STAYS_STORED } from '../../../engine/findings/finding';
 import { narrowsUsers, type Spec } from '../../../engine/plan/spec';
 import type { Checkpoint } from '../../../engine/run/checkpoint';
@@ -23,40 +23,14 @@ export interface Readiness extends Judgement {
   checks: Judgement[];
 }
 
-/** The run meant to migrate these and did not, or they came after its plan. */
-const UNFINISHED: FindingCode[] = [
-  'joined-after-plan',
-  'name-withheld',
-  'name-missing',
-  'would-gain',
-  'would-change-access',
-  'unsafe-change',
-  'write-failed',
-  'conversion-missing',
-  'twin-unlinked',
-  'cutover-refused',
-  'idp-name-differs',
-];
+type Selection = (code: FindingCode) => boolean;
 
-/** These stay local until someone decides otherwise. Built-in, service and external identities are not counted. */
-const STAYING_LOCAL: FindingCode[] = [
-  'administrator',
-  'disabled-user',
-  'excluded',
-  'id-has-idp-suffix',
-  'id-too-long',
-  'twin-name-taken',
-  'twin-grants-more',
-  'twin-name-held',
-  'stored-in-external-group',
-  'external-id-taken',
-];
-
-/** What an undone run has left behind. */
-const LEFT_BEHIND: FindingCode[] = ['name-kept', 'external-id-kept', 'twin-kept'];
-
-/** The run had to keep a name for which the stored membership is gone. */
-const LINGERING: FindingCode[] = ['revocation-pending', 'name-not-ours', 'in-doubt'];
+const having =
+  (trait: Trait): Selection =>
+  (code) =>
+    hasTrait(code, trait);
+const UNFINISHED: Selection = (code) => CATALOGUE[code].stops === 'ready';
+const STAYING_LOCAL = having('stays-local');
 
 /** How many identities of each kind the conditions name. */
 const NAMED = 10;
@@ -70,16 +44,19 @@ export function judgeRun(run: Checkpoint, spec: Spec, verdict: Verdict = verdict
   const { status } = run.state;
   const stop = stopOf(run, verdict);
   const stopped = stop?.message ?? '';
+  // A request to go beyond the migration, or back, that was refused has changed nothing.
+  const { goal } = ('refusal' in run.state && run.state.refusal) || {};
+  const refused = goal === 'rollback' || goal === 'handover' ? `The last ${goal} was refused: ${stopped}` : '';
   const atRest = (tone: Tone, done: string, sequel = ''): Judgement => {
     const { failure } = verdict;
     if (failure) return judge('bad', `${done}, but not verified`, failure.message);
-    if (stop) return judge('bad', `${done}, and stopped`, stopped);
+    if (stop && !refused) return judge('bad', `${done}, and stopped`, stopped);
     if (!verdict.verified) return judge('open', `${done}, and being validated`, 'The validation has not ended yet.');
     const promise = `Nobody lost or gained access through the migration${describeAccepted(run, spec)}.`;
-    const lingering = tell(run, LINGERING);
+    const lingering = tell(run, having('may-be-revoked'));
     const doubt =
       lingering && `A user may still have a revoked membership, because the run had to keep its name: ${lingering}.`;
-    const reason = [promise, sequel, doubt].filter(Boolean).join(' ');
+    const reason = [promise, sequel, doubt, refused].filter(Boolean).join(' ');
     return judge(doubt ? 'note' : tone, `${done} and verified`, reason);
   };
   switch (status) {
@@ -106,7 +83,7 @@ export function judgeRun(run: Checkpoint, spec: Spec, verdict: Verdict = verdict
       return judge('open', 'Rolling back', 'The run was still undoing its changes when this page was written.');
     case 'rolled-back': {
       if (!run.claimed) return judge('open', 'Rolled back', 'Nothing had been changed.');
-      const left = tell(run, LEFT_BEHIND);
+      const left = tell(run, having('left-behind'));
       return left
         ? atRest('note', 'Partly rolled back', `The rollback had to keep: ${left}.`)
         : atRest('good', 'Rolled back');
@@ -121,7 +98,7 @@ export function judgeRun(run: Checkpoint, spec: Spec, verdict: Verdict = verdict
 }
 
 function describeAccepted(run: Checkpoint, { policy }: Spec): string {
-  if (total(run, ['accepted']) > 0) return ', apart from the losses and gains that an operator has accepted';
+  if (countOf(run, 'accepted') > 0) return ', apart from the losses and gains that an operator has accepted';
   return policy.acceptedGains.length > 0 && run.state.status !== 'rolled-back' ? ', apart from the accepted gains' : '';
 }
 
@@ -168,7 +145,7 @@ function judgeAccess(run: Checkpoint, { verified, at, failure }: Verdict): Judge
     return judge('open', 'The end state is not verified', 'Only a validation after the cut-over can verify it.');
   }
   const compared = `${counted(counts.users, 'user')} compared with the plan, at ${moment(at)}.`;
-  const forgotten = total(run, ['run-forgotten']);
+  const forgotten = countOf(run, 'run-forgotten');
   if (forgotten === 0) return judge('good', 'Access is verified', compared);
   return judge(
     'note',
@@ -189,10 +166,10 @@ function judgeScope(spec: Spec): Judgement {
 
 function judgePods(run: Checkpoint): Judgement {
   const { cause, remedy } = CATALOGUE['instances-diverge'];
-  if (obstacleOf(run.runId, run.state)?.code === 'instances-diverge' || total(run, ['instances-diverge']) > 0) {
+  if (obstacleOf(run.runId, run.state)?.code === 'instances-diverge' || countOf(run, 'instances-diverge') > 0) {
     return judge('bad', 'Publish pods differ', `${cause} ${remedy}`);
   }
-  if (total(run, ['user-differs']) > 0) return judge('bad', 'Publish pods differ', CATALOGUE['user-differs'].cause);
+  if (countOf(run, 'user-differs') > 0) return judge('bad', 'Publish pods differ', CATALOGUE['user-differs'].cause);
   // A validation that broke off, or that follows step 1 or a rollback, has not compared them.
   const { endedAt, stage, failure } = run.validation ?? {};
   if (endedAt === undefined || stage === 'twins' || stage === 'rollback' || failure?.kind === 'failed') {
@@ -240,7 +217,10 @@ function judgeRemainder(run: Checkpoint, examples: Examples, othersStored: numbe
 /** Whether the run found nobody to migrate because the users have an old or misspelt IdP name. */
 function hasMigratedNobody(run: Checkpoint): boolean {
   const { usersToConvert, membershipsToRemove } = run.counts;
-  return usersToConvert + membershipsToRemove === 0 && total(run, ['idp-name-unmapped', 'idp-name-differs']) > 0;
+  return (
+    usersToConvert + membershipsToRemove === 0 &&
+    countOf(run, 'idp-name-unmapped') + countOf(run, 'idp-name-differs') > 0
+  );
 }
 
 function storedOfOtherIdps(examples: Examples): Named[] {
@@ -248,8 +228,8 @@ function storedOfOtherIdps(examples: Examples): Named[] {
 }
 
 /** For each code that occurs: how many, who, and why. */
-function tellWho(run: Checkpoint, codes: FindingCode[], examples: Examples): string {
-  const sentences = among(run, codes).map(({ code, count: all }) => {
+function tellWho(run: Checkpoint, selection: Selection, examples: Examples): string {
+  const sentences = among(run, selection).map(({ code, count: all }) => {
     const who = examples[code]?.length ? ` (${naming(examples[code], all)})` : '';
     return `${count(all)}\u00a0×\u00a0${code}${who}: ${CATALOGUE[code].cause}`;
   });
@@ -265,16 +245,20 @@ function isNarrowed(spec: Spec): boolean {
   return narrowsUsers(spec) || spec.lists.groups !== undefined;
 }
 
-function among(run: Checkpoint, codes: FindingCode[]): { code: FindingCode; count: number }[] {
-  return countByCode(run.findings, run.validation?.findings).filter(({ code }) => codes.includes(code));
+function among(run: Checkpoint, selection: Selection): { code: FindingCode; count: number }[] {
+  return countByCode(run.findings, run.validation?.findings).filter(({ code }) => selection(code));
 }
 
-function total(run: Checkpoint, codes: FindingCode[]): number {
-  return among(run, codes).reduce((sum, each) => sum + each.count, 0);
+function total(run: Checkpoint, selection: Selection): number {
+  return among(run, selection).reduce((sum, each) => sum + each.count, 0);
 }
 
-function tell(run: Checkpoint, codes: FindingCode[]): string {
-  return among(run, codes)
+function countOf(run: Checkpoint, wanted: FindingCode): number {
+  return total(run, (code) => code === wanted);
+}
+
+function tell(run: Checkpoint, selection: Selection): string {
+  return among(run, selection)
     .map((each) => `${count(each.count)}\u00a0×\u00a0${each.code}`)
     .join(', ');
 }

@@ -49,6 +49,7 @@ test.each<[string, Partial<Checkpoint>, Partial<Spec>]>([
   ['The end state is not verified', { sideJob: { kind: 'repair', tasks: [task('repair-twins')] } }, {}],
   ['Nobody was migrated', { findings: found({ 'idp-name-unmapped': 1 }) }, {}],
   ['Some identities are not fully migrated', { findings: found({ 'idp-name-differs': 1 }) }, {}],
+  ['Some identities are not fully migrated', { findings: found({ 'idp-spells-otherwise': 1 }) }, {}],
   ['The scope was narrowed', {}, { limit: 10 }],
   ['The scope was narrowed', {}, { lists: { groups: [] } }],
   ['Publish pods differ', validated({ findings: found({ 'instances-diverge': 1 }) }), {}],
@@ -102,4 +103,23 @@ test.each(['idp-name-unmapped', 'idp-name-differs'])('a run that found only %s d
 test('the verdict owns up to a loss that an operator has accepted', () => {
   expect(judge().verdict.reason).not.toContain('accepted');
   expect(judge(validated({ findings: found({ accepted: 1 }) })).verdict.reason).toContain('an operator has accepted');
+});
+
+test.each(['name-kept', 'twin-kept', 'link-kept'])('a rollback with %s is not shown as whole', (code) => {
+  expect(judge({ state: { status: 'rolled-back' }, findings: found({ [code]: 1 }) }).verdict).toMatchObject({
+    tone: 'note',
+    title: 'Partly rolled back and verified',
+  });
+});
+
+test('a refused rollback has changed nothing, so the headline stays', () => {
+  const refusal = {
+    goal: 'rollback',
+    failure: { ...failure, code: 'newer-run', message: 'Run 2 came later.' },
+  } as const;
+  expect(judge({ state: { status: 'completed', goal: 'cutover', refusal } }).verdict).toMatchObject({
+    tone: 'good',
+    title: 'Migrated and verified',
+    reason: expect.stringContaining('The last rollback was refused: Run 2 came later.'),
+  });
 });
