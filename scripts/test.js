@@ -3,6 +3,7 @@ const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
 const { build, spawn } = require('./build');
+const { describeSkipped } = require('./test-programs');
 
 const SUITES = {
   usual: { oakVersion: '1.82.0', projects: ['unit', 'integration'] },
@@ -33,6 +34,7 @@ function testJava(oakVersion) {
   add(all === 0 ? 1 : status, { passed: all - failed - skipped, failed, skipped });
 }
 
+/** Returns what the user should know about skipped tests. */
 function testTypeScript(args) {
   const outputFile = path.join(fs.mkdtempSync(path.join(os.tmpdir(), 'aem-identity-jest-')), 'results.json');
   const { status } = spawn(
@@ -44,12 +46,14 @@ function testTypeScript(args) {
   fs.rmSync(path.dirname(outputFile), { recursive: true });
   const { numPassedTests = 0, numFailedTests = 0, numRuntimeErrorTestSuites = 0, numPendingTests = 0 } = results;
   add(status, { passed: numPassedTests, failed: numFailedTests + numRuntimeErrorTestSuites, skipped: numPendingTests });
+  return describeSkipped(results.testResults ?? []);
 }
 
 const args = process.argv.slice(2);
 const suite = args.length === 0 ? SUITES.usual : args.join() === '--release' && SUITES.release;
 build();
 if (suite) testJava(suite.oakVersion);
-testTypeScript(suite ? ['--selectProjects', ...suite.projects] : args);
+const notices = testTypeScript(suite ? ['--selectProjects', ...suite.projects] : args);
+for (const notice of notices) console.log(notice);
 console.log(`${total.passed} passed, ${total.failed} failed${total.skipped > 0 ? `, ${total.skipped} skipped` : ''}`);
 process.exitCode = total.failed > 0 ? 1 : 0;

@@ -3,10 +3,16 @@ import { once } from 'node:events';
 import { chmodSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { APACHE_MODULES, obtainProgram } from '../../scripts/test-programs';
 import { readDispatcherRules } from './dispatcher-rules';
 import type { WebTier } from './fault-rig';
+
+const httpd = obtainProgram('apache');
+
+/** Skips its tests on a machine that has no Apache and cannot download it. */
+export const describeWithApache = httpd ? describe : describe.skip;
 
 /** The body that Apache sends in place of any error. */
 export const ERROR_PAGE = 'The error page of the site';
@@ -27,7 +33,7 @@ export class Apache implements WebTier {
   private ended?: Promise<unknown>;
 
   async start(target: string): Promise<string> {
-    const [program, modules] = [findProgram(), findModules()];
+    const [program, modules] = [httpd!.path, findModules(httpd!.root)];
     const folder = (this.folder = mkdtempSync(join(tmpdir(), 'aem-identity-apache-')));
     const address = `127.0.0.1:${await freePort()}`;
     const [configuration, script] = [join(folder, 'httpd.conf'), join(folder, 'headers.lua')];
@@ -65,19 +71,8 @@ export class Apache implements WebTier {
   }
 }
 
-function findProgram(): string {
-  const { APACHE_PATH, PATH = '' } = process.env;
-  // Debian leaves /usr/sbin out of an ordinary user's PATH.
-  const folders = [...PATH.split(delimiter), '/usr/sbin'];
-  const usual = ['apache2', 'httpd'].flatMap((name) => folders.map((folder) => join(folder, name)));
-  const program = (APACHE_PATH ? [APACHE_PATH] : usual).find((file) => existsSync(file));
-  if (program) return program;
-  const cause = `Apache httpd is not ${APACHE_PATH ? `at ${APACHE_PATH}` : 'on PATH'}`;
-  throw new Error(`${cause}; install it (\`apt install apache2-bin\`), or set APACHE_PATH to the program.`);
-}
-
-function findModules(): string {
-  const folder = process.env.APACHE_MODULES || '/usr/lib/apache2/modules';
+function findModules(root: string): string {
+  const folder = process.env.APACHE_MODULES || join(root, APACHE_MODULES);
   const missing = MODULES.find((name) => !existsSync(join(folder, `mod_${name}.so`)));
   if (!missing) return folder;
   throw new Error(`${folder} has no mod_${missing}.so; set APACHE_MODULES to the folder of Apache's modules.`);

@@ -1,5 +1,5 @@
 import type { Dump } from '../../local/sandbox/sandbox';
-import { Apache, ERROR_PAGE } from './apache';
+import { Apache, describeWithApache, ERROR_PAGE } from './apache';
 import { readDispatcherRules } from './dispatcher-rules';
 import { savesCheckpoint, useFaultRig } from './fault-rig';
 import { access, codesFor, PORTAL, user } from './judge';
@@ -39,7 +39,7 @@ async function throughApache(method: string, path: string, body?: object, header
   return { status: response.status, body: await response.text() };
 }
 
-describe('Apache', () => {
+describeWithApache('Apache', () => {
   it('replaces the body of a refusal for a caller who does not ask, and passes it to one who does', async () => {
     await rig.post('claim', ELSEWHERE);
     const claim = { ...ELSEWHERE, run: 'run-second' };
@@ -88,7 +88,7 @@ describe('Apache', () => {
   });
 });
 
-describe('behind Apache', () => {
+describeWithApache('behind Apache', () => {
   it('a run completes and is rolled back, although AEM demands a CSRF token and the access token expires', async () => {
     rig.proxy.always(({ route, headers }, pass) => {
       if (route === CSRF_PATH) return { status: 200, body: JSON.stringify({ token: 'csrf' }) };

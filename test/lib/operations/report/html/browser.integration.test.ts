@@ -1,23 +1,19 @@
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromium, type Browser, type Page } from 'playwright-core';
 import { renderDocument } from '../../../../../lib/operations/report/html/document';
+import { obtainProgram } from '../../../../../scripts/test-programs';
 import { largeSummary } from '../fixtures/large-summary';
 import { plannedGroup, plannedUser, SPEC, StoredRun } from '../fixtures/stored-run';
 
-const { CHROMIUM_PATH, PATH = '', CI } = process.env;
-const executablePath =
-  CHROMIUM_PATH ??
-  ['chromium', 'chromium-browser', 'google-chrome']
-    .flatMap((name) => PATH.split(delimiter).map((folder) => join(folder, name)))
-    .find((file) => existsSync(file));
+const executablePath = obtainProgram('chromium')?.path;
 const QUIET = ['--disable-background-networking', '--disable-component-update', '--disable-sync', '--no-first-run'];
 
 const HOSTILE = '</script></title><img src=x onerror=alert(1)>"\'&amp;';
 
-(executablePath || CI ? describe : describe.skip)('in Chromium (found on PATH, or at CHROMIUM_PATH)', () => {
+(executablePath ? describe : describe.skip)('in Chromium', () => {
   let browser: Browser;
   let page: Page;
   let folder: string;
