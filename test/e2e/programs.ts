@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 
 const AIO_VERSION = '11.0.2';
 /** What Runtime's kind `nodejs:22` is. */
@@ -25,8 +26,8 @@ export async function succeed(...call: Parameters<typeof exec>) {
 }
 
 /**
- * A folder in this user's cache, which `fill` makes if it is missing. It gets its name only when it is complete. If
- * two processes make it at once, the first to finish wins.
+ * A folder in this user's cache, which `fill` makes if it is missing. It gets its name only when it is complete. The
+ * workers of one Jest run wait for each other. If two runs make it at once, the first to finish wins.
  */
 export async function cachedFolder(name: string, fill: (staging: string) => Promise<unknown>): Promise<string> {
   const cache = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'aem-identity');
@@ -34,13 +35,18 @@ export async function cachedFolder(name: string, fill: (staging: string) => Prom
   if (existsSync(folder)) return folder;
 
   mkdirSync(cache, { recursive: true });
+  const claim = join(process.env.AEM_IDENTITY_TEST_FOLDER!, `filling-${name}`);
+  // This returns nothing if the folder is already there.
+  while (!mkdirSync(claim, { recursive: true })) await sleep(200);
   const staging = mkdtempSync(`${folder}-`);
   try {
+    if (existsSync(folder)) return folder;
     await fill(staging);
     renameSync(staging, folder);
   } catch (error) {
-    rmSync(staging, { recursive: true, force: true });
     if (!existsSync(folder)) throw error;
+  } finally {
+    for (const each of [staging, claim]) rmSync(each, { recursive: true, force: true });
   }
   return folder;
 }

@@ -1,12 +1,12 @@
 import { packageRoot } from '../../local/paths';
-import { buildRelease } from './release';
-import { readActions, readAnswers, readCommands } from './release-interface/behaviour';
+import { buildRelease, VERSIONS } from './release';
+import { readActions, readAnswers, readCommands, readFormat3Answers } from './release-interface/behaviour';
 import { findBreaks, type Part } from './release-interface/part';
 import * as sources from './release-interface/sources';
 
 jest.setTimeout(600_000);
 
-/** Each part, how it is read from a checkout, and a few things that the release is known to offer. */
+/** Each part, how it is read from a checkout, and a few things that every release is known to offer. */
 const PARTS: [string, (root: string) => Part | Promise<Part>, string[]][] = [
   [
     'commands, flags and arguments',
@@ -34,6 +34,7 @@ const PARTS: [string, (root: string) => Part | Promise<Part>, string[]][] = [
   ['actions and settings of the manifest', sources.readManifest, ['aem-identity/tick AEM_URL: $AEM_URL']],
   ['settings', sources.readSettings, ['AEM_IDENTITY_HOME', 'AEM_IDENTITY_BATCH_SIZE']],
   ['finding codes', sources.readFindingCodes, ['name-withdrawn']],
+  ['codes of scan', sources.readScanCodes, ['local-user-creation']],
   ['routes and OSGi properties', sources.readServlet, ['/bin/migration/step1', 'String[] allowedAccounts']],
   [
     'methods of the Java service',
@@ -47,18 +48,26 @@ const PARTS: [string, (root: string) => Part | Promise<Part>, string[]][] = [
   ],
 ];
 
-let release: string;
-beforeAll(async () => void (release = await buildRelease()));
+describe.each(PARTS)('the %s', (_, read, known) => {
+  let current: Part;
+  beforeAll(async () => void (current = await read(packageRoot)));
 
-test.each(PARTS)('the released %s are still there', async (_, read, known) => {
-  const [released, current] = await Promise.all([read(release), read(packageRoot)]);
-  expect(released.offers).toEqual(expect.arrayContaining(known));
-  expect(findBreaks(released, current)).toEqual([]);
+  test.each(VERSIONS)('of %s are still there', async (version) => {
+    const released = await read(await buildRelease(version));
+    expect(released.offers).toEqual(expect.arrayContaining(known));
+    expect(findBreaks(released, current)).toEqual([]);
+  });
+});
+
+test('the JSON fields that 0.2.0 gives for its own runs are still there', async () => {
+  const released = await readFormat3Answers(await buildRelease('0.2.0'));
+  expect(released.offers).toContain('format 3: status RUN .counts.usersHandedOver is a number');
+  expect(findBreaks(released, await readFormat3Answers(packageRoot))).toEqual([]);
 });
 
 describe('the comparison', () => {
   it('reports a flag that a version lacks', async () => {
-    const breaks = findBreaks(await readCommands(packageRoot), await readCommands(release));
+    const breaks = findBreaks(await readCommands(packageRoot), await readCommands(await buildRelease('0.1.0')));
     expect(breaks).toContain('gone: setup --provider is a switch');
   });
 

@@ -1,3 +1,4 @@
+// Only the paths of 0.1.0 are promised. Later versions promise what docs/public-interface.md calls public.
 import {
   cpSync,
   existsSync,
@@ -33,7 +34,7 @@ let release: string;
 let shipped: string[];
 
 beforeAll(async () => {
-  release = await buildRelease();
+  release = await buildRelease('0.1.0');
   shipped = listShippedFiles(release);
   const pack = ['pack', '--json', '--ignore-scripts', '--pack-destination', folder];
   const [{ filename }] = JSON.parse(await succeed('npm', pack, { cwd: packageRoot }));

@@ -34,6 +34,11 @@ export async function readAnswers(root: string): Promise<Part> {
   return { offers: [...new Set(offers)] };
 }
 
+/** The JSON fields of a run in format 3, which 0.1.0 cannot read. */
+export async function readFormat3Answers(root: string): Promise<Part> {
+  return { offers: await answer(root, 'format 3', readFixture(3), ['status RUN', 'runs']) };
+}
+
 function answer(root: string, label: string, stored: Stored, commands: string[]): Promise<string[]> {
   const runId = Object.keys(stored)[0]!.split('.')[1]!;
   return withRuntime(stored, async (_, home) => {

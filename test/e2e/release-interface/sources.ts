@@ -42,6 +42,10 @@ export function readFindingCodes(root: string): Part {
   return { offers: findAll(read(root, 'docs/troubleshooting.md').split('## Finding codes')[1]!, /^\| `([\w-]+)`/gm) };
 }
 
+export function readScanCodes(root: string): Part {
+  return { offers: findAll(read(root, 'docs/scan.md').split('## Codes')[1]!.split('\n## ')[0]!, /^\| `([\w-]+)`/gm) };
+}
+
 export function readServlet(root: string): Part {
   const source = read(root, SERVLET);
   const routes = findAll(source, /sling\.servlet\.paths=([^"]+)/g);
