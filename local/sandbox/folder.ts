@@ -40,11 +40,9 @@ export class SandboxFolder {
 
   /** The whole sandbox's folder, also for one of several pods. */
   readonly sharedPath: string;
-  readonly pod?: number;
 
   /** With `pod`, the folder of one of several pods, inside the sandbox's. */
   constructor(home: string, ...[pod]: [number?]) {
-    this.pod = pod;
     this.home = resolve(home);
     this.sharedPath = join(this.home, 'sandbox');
     this.path = pod === undefined ? this.sharedPath : join(this.sharedPath, `pod-${pod}`);
