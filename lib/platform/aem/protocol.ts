@@ -25,10 +25,10 @@ export const PROTOCOL = 1;
 export const MAX_ITEMS = 10_000;
 export const MAX_ID_LENGTH = 1_000;
 
-/** The outcomes that say how a write succeeded. Every other outcome is the code of a finding. */
+/** The outcomes that only the journal needs. Every other outcome is the code of a finding. */
 export const SUCCESSES = [
   ...['done', 'unchanged', 'twin-created', 'twin-nested', 'link-created', 'link-nested', 'link-marked'],
-  ...['names-end', 'names-sent', 'relies-on'],
+  ...['not-stored', 'names-end', 'names-sent', 'relies-on'],
 ];
 
 /** A longer ID can be found by paging, and is then left alone; it cannot be sent. */
