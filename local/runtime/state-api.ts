@@ -1,6 +1,7 @@
+import type { FileProblem } from '../../lib/platform/storage/store';
 import type { RuntimeHooks } from './hooks';
 import { type Answer, type Call, json, notFound, Refusal } from './server';
-import type { Entry, StateFiles } from './state-files';
+import { DamagedFile, type Entry, type StateFiles } from './state-files';
 import type { Bandwidth, Capacity } from './state-quota';
 
 const KEY = /^[\w.-]{1,1024}$/;
@@ -23,9 +24,23 @@ export class StateApi {
     const seen = { method: call.method, key: key ?? call.query.get('match') ?? call.query.get('matchData') ?? '' };
     const fault = await this.hooks.beforeState?.(seen);
     if (fault) return { status: fault.status };
-    const answer = key === undefined ? this.answerForContainer(call, path) : this.answerForKey(call, key);
+    let answer: Answer;
+    try {
+      answer = key === undefined ? this.answerForContainer(call, path) : this.answerForKey(call, key);
+    } catch (error) {
+      // The client would repeat a call that ends with 500, and could then only say that State is unavailable.
+      return json(409, this.problemOf(error, call.method, key));
+    }
     await this.hooks.afterState?.(seen);
     return answer;
+  }
+
+  private problemOf(error: unknown, method: string, key?: string): FileProblem {
+    if (error instanceof DamagedFile) return { damagedKey: key ?? '', file: error.file };
+    const { syscall, message } = error as NodeJS.ErrnoException;
+    if (syscall === undefined) throw error;
+    const file = key === undefined ? this.files.directory : this.files.fileOf(key);
+    return { fileError: `Cannot ${method === 'GET' ? 'read' : 'write'} ${file} (${message})` };
   }
 
   private answerForKey({ method, query, body }: Call, key: string): Answer {

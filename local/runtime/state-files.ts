@@ -15,6 +15,12 @@ const LONGEST_HEADER = 1100;
 const SWEEP_EVERY_MS = 86_400_000;
 const ABANDONED_AFTER_MS = 3_600_000;
 
+export class DamagedFile extends Error {
+  constructor(readonly file: string) {
+    super(`${file} is damaged`);
+  }
+}
+
 /**
  * State as one file per key: a line with the expiry and the key, then the value. A file is named by the key's hash,
  * which suits any file system whatever the key's length or case. Values are never cached: other processes write here.
@@ -22,7 +28,7 @@ const ABANDONED_AFTER_MS = 3_600_000;
 export class StateFiles {
   private readonly keysByName = new Map<string, string>();
 
-  constructor(private readonly directory: string) {}
+  constructor(readonly directory: string) {}
 
   get(key: string): { value: Buffer; expiresAt: number } | undefined {
     const file = this.fileOf(key);
@@ -30,7 +36,7 @@ export class StateFiles {
     if (!content) return undefined;
     const entry = parseHeader(content, content.length);
     // Answering "no such key" would make a run's damaged records look like empty ones.
-    if (entry?.key !== key) throw new Error(`${file} is damaged; restore it from a backup`);
+    if (entry?.key !== key) throw new DamagedFile(file);
     return isLive(entry)
       ? { value: content.subarray(content.length - entry.valueBytes), expiresAt: entry.expiresAt }
       : undefined;
@@ -76,7 +82,7 @@ export class StateFiles {
     }
   }
 
-  private fileOf(key: string): string {
+  fileOf(key: string): string {
     return join(this.directory, createHash('sha256').update(key).digest('hex'));
   }
 }

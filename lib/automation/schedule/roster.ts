@@ -1,6 +1,7 @@
 import type { Context } from '../../engine/context';
 import { stallCutoff } from '../../operations/control/view';
 import { isFailure } from '../../platform/failure';
+import { unlessLost } from '../../platform/storage/lost-record';
 import { RunStore } from '../../engine/run/run-store';
 import type { Notes } from './notes';
 import { readDigest, type RunDigest } from './run-digest';
@@ -26,9 +27,7 @@ export class Roster {
   ) {}
 
   static async open(context: Context, notes: Notes): Promise<Roster> {
-    const kept = await context.store.get<RunDigest[]>(KEY).catch((error: unknown) => {
-      if (!isFailure(error, 'damaged-record')) throw error;
-    });
+    const kept = await context.store.get<RunDigest[]>(KEY).catch(unlessLost);
     const roster = new Roster(context, new Map(kept?.map((run) => [run.runId, run])));
     const listed = new Set(await RunStore.listIds(context.store));
     const runIds = [...new Set([...roster.digests.keys(), ...listed])];
@@ -67,7 +66,7 @@ export class Roster {
       else if (!known || (await this.mayHaveChanged(known, listed))) await this.refresh(runId);
     } catch (error) {
       notes.fail(error, runId);
-      if (!isFailure(error, 'damaged-record', 'record-missing')) this.complete = false;
+      if (!isFailure(error, 'records-missing')) this.complete = false;
     }
   }
 

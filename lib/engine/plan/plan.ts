@@ -4,7 +4,7 @@ import type { Blobs } from './blobs';
 import { createIndex, readIndex, writeIndex, type Chunk, type Index } from './plan-index';
 import type { ListName, Spec } from './spec';
 import { PACKINGS, type Rows, type Table } from './tables';
-import { isFailure } from '../../platform/failure';
+import { unlessLost } from '../../platform/storage/lost-record';
 
 export type { Chunk };
 
@@ -33,12 +33,9 @@ export class Plan {
     return new Plan(records, await readIndex(records, name), name);
   }
 
-  /** Like `open`, but returns undefined if the plan has expired in State. */
+  /** Like `open`, but returns undefined if the plan is damaged or has expired in State. */
   static find(records: Blobs, name: string): Promise<Plan | undefined> {
-    return Plan.open(records, name).catch((error: unknown) => {
-      if (!isFailure(error, 'record-missing')) throw error;
-      return undefined;
-    });
+    return Plan.open(records, name).catch(unlessLost);
   }
 
   /** Stores what was added, and returns the name for the next checkpoint. */

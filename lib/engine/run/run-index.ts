@@ -1,5 +1,6 @@
 import { isFailure } from '../../platform/failure';
 import { inParallel } from '../../platform/in-parallel';
+import { unlessLost } from '../../platform/storage/lost-record';
 import type { Store } from '../../platform/storage/store';
 import { Plan } from '../plan/plan';
 import type { Spec } from '../plan/spec';
@@ -50,19 +51,14 @@ export class RunIndex {
 
   private async read(runId: string): Promise<IndexedRun | undefined> {
     const records = new RunStore(this.store, runId);
-    const run = await records.findLatest();
+    const run = await records.findLatest().catch(unlessLost);
     if (!run) return undefined;
     const spec = (await Plan.find(records, run.plan))?.spec;
     return spec ? entryFor(runId, spec) : { runId, createdAt: new Date(run.at).toISOString(), aemUrl: '' };
   }
 
   private async stored(): Promise<IndexedRun[]> {
-    try {
-      return (await this.store.get<IndexedRun[]>(KEY)) ?? [];
-    } catch (error) {
-      if (isFailure(error, 'damaged-record')) return [];
-      throw error;
-    }
+    return (await this.store.get<IndexedRun[]>(KEY).catch(unlessLost)) ?? [];
   }
 }
 

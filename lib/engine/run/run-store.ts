@@ -6,6 +6,7 @@ import type { Checkpoint } from './checkpoint';
 import { upgradeCheckpoint, type EarlierCheckpoint } from './earlier-formats';
 import { REQUEST_KINDS, type Request } from './request';
 import { decode, encode } from '../../platform/storage/codec';
+import { lostRecord, unlessLost } from '../../platform/storage/lost-record';
 import type { Store } from '../../platform/storage/store';
 
 /** Blobs never change, so a warm container need not fetch one twice. */
@@ -32,7 +33,7 @@ export class RunStore implements Blobs {
 
   /** The newest checkpoint. The `head` record only says where to start looking. */
   async findLatest(): Promise<Checkpoint | undefined> {
-    const head = await this.get<number>('head');
+    const head = await this.get<number>('head').catch(unlessLost);
     let latest: Checkpoint | undefined;
     for (let seq = head ?? 0; ; seq++) {
       const next = await this.checkpoint(seq);
@@ -97,7 +98,7 @@ export class RunStore implements Blobs {
 
   /** Stores an encoded record under a name made from its content, and returns that name. */
   async putEncodedBlob(value: string): Promise<string> {
-    const name = createHash('sha256').update(value).digest('base64url').slice(0, 12);
+    const name = nameOf(value);
     await this.store.putEncoded(this.key(`blob.${name}`), value);
     blobs.set(this.key(`blob.${name}`), value);
     return name;
@@ -109,17 +110,17 @@ export class RunStore implements Blobs {
 
   async blob<T>(name: string): Promise<T> {
     const key = this.key(`blob.${name}`);
-    const value = blobs.get(key) ?? (await this.store.getEncoded(key));
-    if (value === undefined) {
-      const cause = `Part of run ${this.runId} is gone from State, which keeps records for a year`;
-      throw new Failure(
-        'failed',
-        'record-missing',
-        `${cause}; \`aem-identity cancel ${this.runId} --force\` ends it, and \`aem-identity forget\` removes the rest.`,
-      );
-    }
+    return decode(blobs.get(key) ?? (await this.fetchBlob(name)), key) as T;
+  }
+
+  /** Reads a blob from State, even if this container has it. Its name shows whether it is intact, in every format. */
+  async fetchBlob(name: string): Promise<string> {
+    const key = this.key(`blob.${name}`);
+    const value = await this.store.getEncoded(key);
+    if (value === undefined) throw lostRecord(key, 'gone from State, which keeps records for a year');
+    if (nameOf(value) !== name) throw lostRecord(key);
     blobs.set(key, value);
-    return decode(value) as T;
+    return value;
   }
 
   get<T>(name: string): Promise<T | undefined> {
@@ -156,4 +157,8 @@ export class RunStore implements Blobs {
   private key(name: string): string {
     return `run.${this.runId}.${name}`;
   }
+}
+
+function nameOf(value: string): string {
+  return createHash('sha256').update(value).digest('base64url').slice(0, 12);
 }

@@ -171,7 +171,7 @@ export class Site {
       if (run && plan?.spec.aemUrl === this.aemUrl) survey.runs.push({ records, run, plan });
       if (run) return;
     } catch (error) {
-      if (!isFailure(error, 'record-missing', 'damaged-record')) throw error;
+      if (!isFailure(error, 'records-missing')) throw error;
     }
     const isOurs = enrolled.some((each) => each.runId === runId);
     // Without its plan, nothing says which AEM an unlisted run was for. So it may have been for this AEM.

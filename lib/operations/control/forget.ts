@@ -64,7 +64,7 @@ async function remainsOf(records: RunStore, run: Checkpoint): Promise<Remains | 
     const { aemUrl, createdAt, policy } = plan.spec;
     return { aemUrl, createdAt, idp: policy.idp, groups: await twinsInPlace(run, plan) };
   } catch (error) {
-    if (isFailure(error, 'record-missing', 'damaged-record')) return undefined;
+    if (isFailure(error, 'records-missing')) return undefined;
     throw error;
   }
 }

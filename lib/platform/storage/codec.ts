@@ -1,5 +1,6 @@
 import { brotliCompressSync, brotliDecompressSync, constants } from 'node:zlib';
 import { Failure } from '../failure';
+import { lostRecord } from './lost-record';
 
 /** The version of everything that is stored. Raise it only together with a tested migration from the one before. */
 export const FORMAT = 3;
@@ -13,7 +14,8 @@ export function encode(record: unknown): string {
   return `${FORMAT}:${packed.toString('base64')}`;
 }
 
-export function decode(stored: string): unknown {
+/** `key` names the record if it is damaged. */
+export function decode(stored: string, key = 'that was read'): unknown {
   const separator = stored.indexOf(':');
   const format = Number(stored.slice(0, separator));
   if (format > FORMAT) {
@@ -22,8 +24,7 @@ export function decode(stored: string): unknown {
   }
   try {
     return JSON.parse(brotliDecompressSync(Buffer.from(stored.slice(separator + 1), 'base64')).toString());
-  } catch (cause) {
-    const message = 'A stored record is damaged; restore the State store from a copy, or plan a new run.';
-    throw new Failure('failed', 'damaged-record', message, { cause });
+  } catch {
+    throw lostRecord(key);
   }
 }

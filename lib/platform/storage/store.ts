@@ -1,8 +1,10 @@
 import { init, type AdobeState } from '@adobe/aio-lib-state';
 import { Failure, isFailure } from '../failure';
 import { retry, retryDelayMs } from '../http/retry';
+import { parseJson } from '../text/json';
 import { withTimeout } from '../timeout';
 import { decode, encode } from './codec';
+import { lostRecord } from './lost-record';
 
 /** State forgets a value after a day unless every put says otherwise. This is the most it allows. */
 export const ONE_YEAR = 365 * 24 * 60 * 60;
@@ -11,6 +13,9 @@ const TIMEOUT_MS = 10_000;
 const ATTEMPTS = 3;
 /** The bandwidth limit is counted by the minute, so a 429 is over within one. */
 const THROTTLE_PATIENCE_MS = 70_000;
+
+/** The embedded runtime's answer, with the status 409, if it cannot use one of the files in which it keeps State. */
+export type FileProblem = { damagedKey: string; file: string } | { fileError: string };
 
 /** Adobe I/O State with time-outs, retries, and errors that say what to do. */
 export class Store {
@@ -26,7 +31,7 @@ export class Store {
   /** The caller knows what kind of record it keeps under this key. */
   async get<T>(key: string): Promise<T | undefined> {
     const stored = await this.getEncoded(key);
-    return stored === undefined ? undefined : (decode(stored) as T);
+    return stored === undefined ? undefined : (decode(stored, key) as T);
   }
 
   put(key: string, record: unknown, ttlSeconds?: number): Promise<void> {
@@ -87,8 +92,18 @@ async function callOnce<T>(operation: () => Promise<T>, timeoutMs: number): Prom
       throw new Error('no answer');
     });
   } catch (error) {
-    throw asFailure(error);
+    throw asFileFailure(error) ?? asFailure(error);
   }
+}
+
+/** The client puts the body of an answer that it does not know at the end of its message. */
+function asFileFailure(error: unknown): Failure | undefined {
+  const body = /status: 409 body: (\{"(?:damagedKey|fileError)".*)$/.exec(String(error))?.[1];
+  const problem = parseJson(body ?? '') as FileProblem | undefined;
+  if (!problem) return undefined;
+  if ('damagedKey' in problem) return lostRecord(problem.damagedKey, `damaged in the file ${problem.file}`);
+  const remedy = 'free some space or correct the permissions there, then repeat the command';
+  return new Failure('failed', 'local-file-failed', `${problem.fileError}; ${remedy}.`);
 }
 
 /** The client's errors carry the value that was being stored, so only their code is passed on. */

@@ -46,7 +46,7 @@ describe('a stalled chain', () => {
     const runId = await space.run('running');
     space.values.set(`run.${damaged}.checkpoint.1`, '1:junk');
     space.wait(HOURS);
-    expect(await space.tick()).toEqual(['damaged-record', 'revived']);
+    expect(await space.tick()).toEqual(['records-missing', 'revived']);
     expect(space.queued).toMatchObject([{ runId }]);
   });
 });

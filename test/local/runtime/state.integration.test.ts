@@ -78,7 +78,7 @@ test('reports a damaged file instead of a missing key, and a lost folder instead
   const { state, home } = await start();
   await state.put('plan', 'v');
   writeFileSync(valueFiles(home)[0], '');
-  await expect(state.get('plan')).rejects.toThrow('is damaged');
+  await expect(state.get('plan')).rejects.toThrow(valueFiles(home)[0]);
   rmSync(join(home, 'state'), { recursive: true });
   await expect(state.put('plan', 'v')).rejects.toThrow('ENOENT');
 });
