@@ -7,7 +7,7 @@ import { writeReport } from '../cli/write-report';
 
 // Each fixture is a completed run of the members portal, during whose hold Carla.Rossi was removed from gold. That of
 // format 2 was made in batches of one, so that its index has a sealed part, and keeps only its last checkpoint.
-it.each([1, 2, 3])(
+it.each([1, 2, 3, 4])(
   'opens a run that was stored in format %d: its status, its findings and its journal',
   async (format) => {
     const stored: Record<string, string> = JSON.parse(
