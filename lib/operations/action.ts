@@ -5,6 +5,7 @@ import { claim, finish, release } from '../phases/migration/ledger';
 import { preflight } from '../phases/migration/preflight';
 import { advance, type Phases } from '../engine/run/chain';
 import { validated } from '../platform/validated';
+import { readPlans } from '../phases/migration/read-plans';
 import { renew } from '../phases/migration/renew';
 import { awaitPods } from '../phases/pods/deliveries';
 import { compareInstances } from '../phases/validation/instances';
@@ -33,6 +34,7 @@ const IN_EVERY_ACTION: Phases = {
   release,
   finish,
   renew,
+  'read-plans': readPlans,
   'compare-instances': compareInstances,
   'await-pods': awaitPods,
 };

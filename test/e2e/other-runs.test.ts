@@ -41,12 +41,6 @@ describe('a forgotten run', () => {
   });
 });
 
-it("runs that only AEM's ledger knows are not taken for an empty site", async () => {
-  await rig.migrate();
-  await rig.callState('DELETE', '?matchData=*');
-  await expect(validate()).rejects.toMatchObject({ code: 'no-plan' });
-});
-
 it('no run is verified once another has written, until the site is validated again', async () => {
   const { runId } = await rig.migrate({ groups: ['gold'] });
   const chain = await Lockstep.start(rig);
@@ -78,7 +72,7 @@ it.each(['blob.*', '*'])('a run whose records %s have expired breaks no list, an
   await rig.restartRuntime();
 
   expect((await rig.operator.runs()).map(({ runId }) => runId)).toContain(recent.runId);
-  expect(errorsOf(await validate())).toEqual([`run-expired ${old.runId}`]);
+  expect(errorsOf(await validate())).toEqual([`records-missing ${old.runId}`]);
   await forget(old);
   expect(await validate()).toMatchObject({ verified: true });
 });

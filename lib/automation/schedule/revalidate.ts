@@ -1,6 +1,7 @@
 import type { Request } from '../../engine/run/request';
 import { Site } from '../../engine/run/site';
 import type { SiteValidation } from '../../engine/run/verdict';
+import { describeNoHost } from '../../operations/control/site-request';
 import { hoursHavePassed } from '../../platform/settings/schedule';
 import type { Note } from './notes';
 import { findWorking } from './precedent';
@@ -27,8 +28,7 @@ export async function findHost({ context, roster }: Round): Promise<Host | undef
   const gone = findStanding(roster.runs) ?? (await new Site(context.store, context.settings.aemUrl).forgotten())[0];
   if (!gone) return undefined;
   const run = known.find(({ status }) => ['planned', 'completed', 'rolled-back'].includes(status));
-  const cause = `The changes of run ${gone.runId} are in AEM, and its records are gone, so the site is not verified`;
-  return run ? { run } : { obstacle: `${cause}; run \`aem-identity plan\`, so that its twins can be checked.` };
+  return run ? { run } : { obstacle: describeNoHost(gone.runId) };
 }
 
 /** Starts a validation of the site. If the settings allow it, twins are nested again first. No user gets anything back. */

@@ -60,7 +60,11 @@ async function startValidation(round: Round, { id, failedLater }: InboxEvent): P
   const working = findWorking(round.roster.runs);
   if (working) return waiting(describeObstacle(working));
   const host = await findHost(round);
-  if (!host) return { code: 'event-ignored', message: 'No run has changes in AEM, so there is nothing to validate.' };
+  if (!host)
+    return {
+      code: 'event-ignored',
+      message: 'These records have no run with changes in AEM, so nothing is validated.',
+    };
   if ('obstacle' in host) return { code: 'event-declined', message: host.obstacle };
   const schedule = { ...round.schedule, repairTwins: round.schedule.repairTwins && !failedLater };
   return validateSite({ ...round, schedule }, host.run, { by: WEBHOOK, id: `event ${id}` });

@@ -3,6 +3,7 @@ import { DRIFT } from './codes/drift';
 import type { Trait } from './codes/explanation';
 import { HANDOVER } from './codes/handover';
 import { LEFT_ALONE } from './codes/left-alone';
+import { RECORDS } from './codes/records';
 import { REPAIRS } from './codes/repairs';
 import { ROLLBACK } from './codes/rollback';
 import { SIDE_EFFECTS } from './codes/side-effects';
@@ -19,6 +20,7 @@ export const CATALOGUE = {
   ...SIDE_EFFECTS,
   ...LEFT_ALONE,
   ...DRIFT,
+  ...RECORDS,
   ...VALIDATION,
   ...HANDOVER,
   ...REPAIRS,

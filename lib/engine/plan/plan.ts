@@ -72,6 +72,14 @@ export class Plan {
     return this.index[table];
   }
 
+  /** The names of the blobs that a validation or a rollback needs. */
+  blobs(withUsers: boolean): string[] {
+    const { groups, users, memberships, links, amendments, sealed, spec } = this.index;
+    const parts = [groups, withUsers ? users : [], memberships, links, amendments].flat().map(({ blob }) => blob);
+    const exclusions = [...(spec.lists.exclude ?? []), ...users.flatMap(({ leftOut }) => leftOut ?? [])];
+    return [this.name, ...sealed, ...parts, ...exclusions];
+  }
+
   /** How many rows a table has before a chunk, or in all. */
   count(table: Table, beforeChunk?: number): number {
     return this.index[table].slice(0, beforeChunk).reduce((sum, chunk) => sum + chunk.rows, 0);

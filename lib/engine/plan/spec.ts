@@ -30,7 +30,7 @@ export interface Spec {
 }
 
 /** The timestamp that a run writes. It is exact to the millisecond, so it also identifies the run's users. */
-export function stampOf({ createdAt, timestamps }: Spec): string {
+export function stampOf({ createdAt, timestamps }: Pick<Spec, 'createdAt' | 'timestamps'>): string {
   const stamp = new Date(createdAt);
   if (timestamps === 'ahead') stamp.setUTCFullYear(stamp.getUTCFullYear() + 10);
   return stamp.toISOString();

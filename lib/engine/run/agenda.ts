@@ -86,6 +86,8 @@ export const PHASES = {
   release: { step: 'releasing the ledger' },
   /** Gives the run the status of the goal that it has reached. */
   finish: { step: 'finishing' },
+  /** Checks that no part of a standing run's plan is gone or damaged. */
+  'read-plans': { step: 'checking the records' },
   /** Stores the run's records again, which gives each another year in State. */
   renew: { step: 'renewing the records' },
 } as const satisfies Record<string, PhaseInfo> & Record<WriteRoute, PhaseInfo>;
@@ -172,6 +174,7 @@ export function validation(stage: Stage): Task[] {
   const phases: PhaseName[] = ['validate-groups', 'validate-users'];
   if (stage !== 'twins') phases.unshift('compare-instances');
   if (stage !== 'twins' && stage !== 'rollback') phases.push('validate-members');
+  if (stage !== 'twins') phases.push('read-plans');
   return [...phases, 'conclude-validation' as const].map((phase) => task(phase, { stage }));
 }
 

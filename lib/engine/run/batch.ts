@@ -11,6 +11,7 @@ import { openTasks, successor, taskListOf, type Checkpoint } from './checkpoint'
 import { adjustPace, batchSize, groupBatchSize } from './pacing';
 import { FINISHED, NOT_YET, type BatchResult, type Phase, type Work } from './phase';
 import { callRoll, needsRollCall, reachPods } from './roll-call';
+import { aheadOf } from './runs-in-aem';
 import { Site } from './site';
 import { agendaOf } from './state';
 import { enter } from './transitions';
@@ -39,7 +40,7 @@ export async function runBatch(
     next = await attempt(context, records, run, phase, aem);
   } catch (error) {
     if (!isFailure(error)) context.log.error(error);
-    next = (await catchUp(records, run, error)) ?? afterFailure(run, error);
+    next = (await catchUp(records, run, error)) ?? afterFailure(run, error, await isBehind(records, run, aem, error));
   }
   // With several pods, `callRoll` chooses the run's pod. With one pod, the run follows the load balancer.
   if (aem.answeredBy && !next.pods?.wereSeveral)
@@ -124,7 +125,14 @@ async function catchUp(records: RunStore, run: Checkpoint, error: unknown): Prom
   return overwritten && { ...overwritten, seq: run.seq + 1, epoch: Math.max(overwritten.epoch, run.epoch) };
 }
 
-function afterFailure(previous: Checkpoint, error: unknown): Checkpoint {
+/** Whether AEM has refused a batch because the run's records are older than AEM. */
+async function isBehind(records: RunStore, run: Checkpoint, aem: Bundle, error: unknown): Promise<boolean> {
+  const answer = isFailure(error, 'stale-batch', 'run-released') && (await aem.runs({}).catch(() => undefined));
+  return answer ? (await aheadOf(records, run, answer.runs)) !== undefined : false;
+}
+
+/** A run that `isBehindAem` claims the ledger again, and the claim decides what it may still do. */
+function afterFailure(previous: Checkpoint, error: unknown, isBehindAem: boolean): Checkpoint {
   const failure = describeFailure(error);
   const task = firstOf(openTasks(previous));
   const run = successor(previous, { type: 'failure', phase: task.phase, failure });
@@ -137,7 +145,11 @@ function afterFailure(previous: Checkpoint, error: unknown): Checkpoint {
     if (!OUTDATED.includes(failure.code)) run.pace.wait = { reason: 'aem-unavailable', until: Date.now() + delayMs };
   } else if (run.sideJob) {
     abandonSideJob(run, explained(failure));
-  } else if (agenda && failure.code === 'ledger-lost' && ++run.trouble.ledgerLosses <= MAX_LEDGER_LOSSES) {
+  } else if (
+    agenda &&
+    (isBehindAem || failure.code === 'ledger-lost') &&
+    ++run.trouble.ledgerLosses <= MAX_LEDGER_LOSSES
+  ) {
     const ending = agenda.goal === 'cancel' || agenda.goal === 'rollback';
     agenda.tasks.unshift(newTask('claim', { ledgerLost: true }), ...(ending ? [] : validation('ledger-loss')));
   } else {

@@ -1,13 +1,14 @@
 import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import { isFailure } from '../../platform/failure';
+import { isFailure, type Failure } from '../../platform/failure';
+import { lostRecord } from '../../platform/storage/lost-record';
 import type { Store } from '../../platform/storage/store';
 import { Plan } from '../plan/plan';
 import { isActive, stands, type Checkpoint } from './checkpoint';
 import { RunStore } from './run-store';
 import { verdictOn, type SiteValidation, type Verdict } from './verdict';
 import type { SyncClues } from '../../platform/aem/bundle';
-import { MAX_ITEMS } from '../../platform/aem/protocol';
+import { MAX_ITEMS, type Link } from '../../platform/aem/protocol';
 import { inParallel } from '../../platform/in-parallel';
 
 const RECORDS = ['runs', 'forgotten', 'validation', 'outdated', 'accepted', 'asserted'] as const;
@@ -33,13 +34,17 @@ export interface Forgotten extends Enrolled {
   idp?: string;
   /** The groups whose twins it relied on. */
   groups: string[];
+  /** The links that its hand-overs made. */
+  links?: Link[];
 }
 
 export interface Survey {
   /** Every run for this AEM whose records are complete, oldest first. */
   runs: OpenRun[];
-  /** The runs whose changes may stand, and whose records have expired in State. */
+  /** The runs whose changes may stand, and whose records are gone or damaged. */
   expired: string[];
+  /** Every run whose records are gone or damaged, also if it may be for another AEM. */
+  unreadable: { runId: string; failure: Failure }[];
 }
 
 export async function openRun(store: Store, runId: string): Promise<OpenRun> {
@@ -68,7 +73,7 @@ export class Site {
   async survey(): Promise<Survey> {
     const enrolled = await this.enrolled();
     const ids = [...new Set([...enrolled.map(({ runId }) => runId), ...(await RunStore.listIds(this.store))])];
-    const survey: Survey = { runs: [], expired: [] };
+    const survey: Survey = { runs: [], expired: [], unreadable: [] };
     await inParallel(ids, (runId) => this.look(runId, enrolled, survey));
     survey.runs.sort((a, b) => a.plan.spec.createdAt.localeCompare(b.plan.spec.createdAt));
 
@@ -145,6 +150,11 @@ export class Site {
     if (latest && dayOf(latest.endedAt) !== dayOf(result.endedAt)) await this.renew();
   }
 
+  /** Fails if one of the site's own records is damaged. */
+  async requireIntact(): Promise<void> {
+    await Promise.all(RECORDS.map((name) => this.store.get(this.key(name))));
+  }
+
   /** Gives the site's own records another year in State. */
   async renew(): Promise<void> {
     for (const name of RECORDS) await this.store.renew(this.key(name));
@@ -170,8 +180,10 @@ export class Site {
       const plan = run && (await Plan.open(records, run.plan));
       if (run && plan?.spec.aemUrl === this.aemUrl) survey.runs.push({ records, run, plan });
       if (run) return;
-    } catch (error) {
-      if (!isFailure(error, 'records-missing')) throw error;
+      throw lostRecord(`run.${runId}.checkpoint.*`, 'gone from State, which keeps records for a year');
+    } catch (failure) {
+      if (!isFailure(failure, 'records-missing')) throw failure;
+      survey.unreadable.push({ runId, failure });
     }
     const isOurs = enrolled.some((each) => each.runId === runId);
     // Without its plan, nothing says which AEM an unlisted run was for. So it may have been for this AEM.

@@ -12,6 +12,9 @@ import { readSchedule } from '../../platform/settings/schedule';
 import { describeSharing, testPods } from '../../phases/validation/instances';
 import { readCloudManager, readSecret, readStarts } from '../../platform/settings/webhook';
 import { describePods, type Situation } from '../../engine/run/pods';
+import { checkRecords, findingOf, refuseGaps } from '../../engine/run/records-check';
+import { Site } from '../../engine/run/site';
+import { readSomeBlobs } from '../../phases/migration/read-plans';
 import { tooFewPods } from '../../engine/run/roll-call';
 
 export type Check = { name: string } & (
@@ -28,6 +31,8 @@ export interface Diagnosis {
 
 /** The action that answers has a minute in all. */
 const LONGEST_POD_TEST_MS = 20_000;
+/** The most that is read of the plans, in a workspace whose bandwidth allows it. */
+const MOST_PLAN_BYTES = 1e6;
 
 /**
  * The checks that a request must pass on its way to the bundle, in order. One call is made, and the code of its failure
@@ -90,10 +95,12 @@ export async function diagnose(
   };
   await check('dynamic groups', dynamicGroups, preflight?.support !== undefined && !isOutdated);
   let pods: Diagnosis['pods'];
+  let bundles: Bundle[] = [];
   await check('pods', async () => {
     const { usesMarkers, syncWaitSeconds } = context.settings;
     const waitMs = usesMarkers ? Math.min(syncWaitSeconds * 1000, LONGEST_POD_TEST_MS) : undefined;
     const { pods: found, areSharing } = await testPods(aem, waitMs);
+    bundles = found.map((pod) => aem.on(pod));
     findings.push(
       ...(preflight ? findSideEffects(preflight, policy) : []),
       ...describeSharing(found, policy, areSharing),
@@ -107,6 +114,7 @@ export async function diagnose(
     const owner = await aem.ledgerOwner();
     return owner ? `run ${owner} owns it, so no other run can be applied yet` : 'free';
   });
+  await check('records', () => checkSiteRecords(context, bundles, findings));
   await check('automation', () => checkAutomation(context), true);
   await check('State', () => checkState(context), true);
 
@@ -120,6 +128,18 @@ async function attempt(name: string, make: () => Promise<string> | string): Prom
   } catch (error) {
     return { name, result: 'failed', failure: describeFailure(error) };
   }
+}
+
+async function checkSiteRecords({ store, settings }: Context, pods: Bundle[], findings: Finding[]): Promise<string> {
+  const site = new Site(store, settings.aemUrl);
+  await site.requireIntact();
+  const { gaps } = await checkRecords(site, pods);
+  const read = await readSomeBlobs(site, Math.min(MOST_PLAN_BYTES, (settings.stateMegabytesPerMinute * 1e6) / 4));
+  gaps.push(...read.gaps);
+  findings.push(...gaps.map(findingOf));
+  await refuseGaps(site, gaps);
+  const rest = read.next === undefined ? '' : '; the plans are large, so only `validate` reads all of them';
+  return `no run that AEM remembers is missing${rest}`;
 }
 
 /** A mistyped window or secret would otherwise show only in the log of the next tick. */

@@ -7,7 +7,7 @@ import type { Request } from '../../engine/run/request';
 import { RunStore } from '../../engine/run/run-store';
 import { allows } from '../../engine/run/transitions';
 import { isFailure } from '../../platform/failure';
-import { findPods } from '../../platform/aem/pods';
+import { everyPod } from '../../platform/aem/pods';
 
 /** What `cancel --force` did in place of an ordinary cancel. */
 export type Forced = { runId: string; freed: true } | { runId: string; withoutAem: true };
@@ -40,8 +40,7 @@ async function freeLedger(
   canEndWithoutAem: boolean,
 ): Promise<'freed' | 'not-owned' | 'unreachable'> {
   try {
-    const aem = connectForAnswer(settings);
-    const pods = (await findPods(aem)).map((pod) => aem.on(pod));
+    const pods = await everyPod(connectForAnswer(settings));
     const owners = await Promise.all(pods.map((pod) => pod.ledgerOwner()));
     const owned = pods.filter((_, index) => owners[index] === runId);
     if (owned.length === 0) return 'not-owned';

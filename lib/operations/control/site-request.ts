@@ -1,7 +1,9 @@
 import { connectForAnswer, type Context } from '../../engine/context';
 import { isActive, stands } from '../../engine/run/checkpoint';
+import { checkRecords, refuseGaps } from '../../engine/run/records-check';
 import { openRun, Site } from '../../engine/run/site';
 import { Failure } from '../../platform/failure';
+import { everyPod } from '../../platform/aem/pods';
 import { unknownAmong } from '../../platform/aem/unknown-ids';
 
 /** The answer to a validation or a repair of a site that has no run. */
@@ -18,7 +20,7 @@ export async function findHost({ store, settings }: Context): Promise<string | u
   // If AEM_URL is not set, every run would seem to belong to another site.
   const aem = connectForAnswer(settings);
   const site = new Site(store, settings.aemUrl);
-  const { runs, expired } = await site.survey();
+  const { runs } = await site.survey();
   const newestFirst = runs.map(({ run }) => run).reverse();
   const host =
     newestFirst.find((run) => run.claimed && isActive(run)) ??
@@ -26,16 +28,16 @@ export async function findHost({ store, settings }: Context): Promise<string | u
     newestFirst.find((run) => run.estimate && !isActive(run));
   if (host) return host.runId;
 
-  // AEM's ledger also knows the runs of another workspace or machine.
-  const [forgotten, { standing = [] }] = await Promise.all([site.forgotten(), aem.ledger()]);
-  const [unchecked] = [...expired, ...forgotten.map(({ runId }) => runId), ...standing];
-  if (unchecked === undefined) return undefined;
-  const cause = `The changes of run ${unchecked} are in AEM, and its records are gone or kept elsewhere, so the site is not verified`;
-  throw new Failure(
-    'refused',
-    'no-plan',
-    `${cause}; run \`aem-identity plan\`, then validate again to check the twins.`,
-  );
+  const { forgotten, gaps } = await checkRecords(site, await everyPod(aem));
+  await refuseGaps(site, gaps);
+  if (forgotten[0]) throw new Failure('refused', 'no-plan', describeNoHost(forgotten[0].runId));
+  return undefined;
+}
+
+/** The twins of a forgotten run can still be checked, but only by a run with a plan. */
+export function describeNoHost(forgottenId: string): string {
+  const cause = `The changes of run ${forgottenId} are in AEM, and its records are gone, so the site is not verified`;
+  return `${cause}; run \`aem-identity plan\`, so that its twins can be checked.`;
 }
 
 /** Refuses IDs that AEM does not know: a mistyped one would leave someone unprotected, or an error unaccepted. */

@@ -1,10 +1,12 @@
 import { task as newTask } from '../../engine/run/agenda';
 import { isActive, stands, type Checkpoint } from '../../engine/run/checkpoint';
-import { FINISHED, type Phase, type Work } from '../../engine/run/phase';
+import { FINISHED, NOT_YET, type Phase, type Work } from '../../engine/run/phase';
 import { RunStore } from '../../engine/run/run-store';
 import { goalOf, type Status } from '../../engine/run/state';
 import type { Claim } from '../../platform/aem/bundle';
 import { Failure } from '../../platform/failure';
+import { unlessLost } from '../../platform/storage/lost-record';
+import { catchUpWithAem } from './older-records';
 
 const ENDED: Status[] = ['completed', 'cancelled', 'rolled-back'];
 
@@ -15,6 +17,7 @@ export const claim: Phase = async (work) => {
   if (!run.claimed || goalOf(run.state) === 'handover') await requireNoOpenRun(work);
   if (pods.length > 1) await requireFreeLedgers(work);
   const order = undo ? await requireNewest(work) : {};
+  if (await catchUpWithAem(work)) return NOT_YET;
   const common = { run: run.runId, epoch: run.epoch, batch: run.batch, again: run.claimed };
   // All runs claim the pods in the same order. So two runs conflict at the first pod, before either has another pod.
   for (const pod of pods.toSorted((a, b) => (a.pod ?? '').localeCompare(b.pod ?? ''))) {
@@ -69,7 +72,8 @@ async function requireNewest({ run, site, aem }: Work): Promise<Pick<Claim, 'for
     throw new Failure('refused', 'newer-run', message);
   }
   const forgotten: string[] = [];
-  for (const runId of standing) if (!(await new RunStore(site.store, runId).findLatest())) forgotten.push(runId);
+  for (const runId of standing)
+    if (!(await new RunStore(site.store, runId).findLatest().catch(unlessLost))) forgotten.push(runId);
   const cleared = others.filter((other) => standing.includes(other.runId) && (isUndone(other) || isAfter(run, other)));
   return { forgotten, cleared: cleared.map(({ runId }) => runId) };
 }

@@ -7,8 +7,8 @@ import type { Settings } from '../../platform/settings/settings';
 
 /** Applying and cutting over take about this many times as long as planning (docs/performance.md). */
 const WORK_PER_PLANNING = 7;
-/** Step 2 and two validations read the users; step 3 reads the memberships. */
-const READS: Record<Table, number> = { groups: 1, users: 3, memberships: 1, links: 0 };
+/** Step 2 and two validations read the users; step 3 and those validations read the memberships. */
+const READS: Record<Table, number> = { groups: 1, users: 3, memberships: 3, links: 0 };
 /** The bytes for a checkpoint, its related reads, and an occasional page of findings. */
 const BYTES_PER_BATCH = 3_000;
 const KEYS_PER_BATCH = 2;
@@ -23,7 +23,8 @@ export function estimate(run: Checkpoint, plan: Plan, settings: Settings): NonNu
     const bytes = plan.chunks(table).reduce((sum, chunk) => sum + chunk.bytes, 0);
     stored += bytes;
     traffic += reads * bytes;
-    items += reads * plan.count(table);
+    // A validation only checks that the memberships are stored intact, which takes no work for each one.
+    items += (table === 'memberships' ? 1 : reads) * plan.count(table);
   }
   const batches = run.seq + Math.ceil(items / settings.batchSize);
   // The batches count twice, because a rollback must fit as well.

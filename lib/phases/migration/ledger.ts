@@ -1,7 +1,8 @@
 import { refusedGroups } from '../../engine/run/journal';
-import { FINISHED, type Phase, type Work } from '../../engine/run/phase';
+import { FINISHED, NOT_YET, type Phase, type Work } from '../../engine/run/phase';
 import { agendaOf, goalOf, type Refusal } from '../../engine/run/state';
 import { enter } from '../../engine/run/transitions';
+import { catchUpWithAem } from './older-records';
 
 export { claim } from './claim';
 
@@ -13,14 +14,19 @@ export const release: Phase = async ({ run, pods }) => {
 
 /** Gives a run the status of its goal. The run keeps the ledger for as long as both kinds of membership exist. */
 export const finish: Phase = async (work) => {
-  const { run } = work;
+  const { run, pods } = work;
   const goal = goalOf(run.state);
+  if (goal === 'rollback' && !run.claimed && (await catchUpWithAem(work))) return NOT_YET;
   const refusal = goal === 'cutover' ? await refusalOfGroups(work) : undefined;
   if (goal === 'apply' || refusal) {
     enter(run, 'awaitCutover', { status: 'awaiting-cutover', ...(refusal && { refusal }) });
     return FINISHED;
   }
   if (run.claimed) await release(work);
+  if (goal === 'rollback' && run.claimed && !run.leftovers) {
+    const remember = [{ run: run.runId, plannedAt: work.plan.spec.createdAt, batch: 0, undone: true }];
+    await Promise.all(pods.map((pod) => pod.runs({ remember })));
+  }
   const failure = agendaOf(run.state)?.refusal;
   if (goal === 'rollback') enter(run, 'finishRollback', { status: 'rolled-back' });
   else

@@ -1,12 +1,13 @@
 import type { Policy, Preflight } from '../../platform/aem/protocol';
 import { AEM_SYSTEM_PRINCIPALS } from '../../platform/aem/system-principals';
-import { Failure } from '../../platform/failure';
+import { describeFailure, Failure } from '../../platform/failure';
 import { blocked, describeBlocker } from '../../engine/findings/blockers';
 import type { Finding } from '../../engine/findings/finding';
 import { without } from '../../engine/plan/tables';
 import { halt } from '../../engine/run/batch';
 import { FINISHED, type Phase, type Work } from '../../engine/run/phase';
-import { task as newTask, validation, type Task } from '../../engine/run/agenda';
+import { checkRecords, findingOf, refuseGaps } from '../../engine/run/records-check';
+import { task as newTask, validation, type PhaseName, type Task } from '../../engine/run/agenda';
 import { goalOf } from '../../engine/run/state';
 import { hasBeenOvertaken } from './stale-plan';
 
@@ -14,13 +15,14 @@ export { blocked, describeBlocker };
 
 /** Checks that AEM is configured so that names take effect: before the plan, before apply, and before the cut-over. */
 export const preflight: Phase = async (work) => {
-  const { run, task, plan, aem } = work;
+  const { run, task, plan, site, aem, pods } = work;
   const { policy } = plan.spec;
   const answer = await aem.preflight(policy);
   const willSync = plan.spec.timestamps === 'now' || goalOf(run.state) === 'handover';
   const blockers = [...findBlockers(answer, policy), ...(willSync ? findSyncBlockers(answer, policy) : [])];
   if (goalOf(run.state) !== 'plan') {
     if (blockers.length > 0) throw Failure.from(blocked(blockers));
+    await refuseGaps(site, (await checkRecords(site, pods)).gaps);
     return { ...FINISHED, first: await furtherChecks(work) };
   }
   work.report(blockers);
@@ -28,6 +30,11 @@ export const preflight: Phase = async (work) => {
     halt(run, task, blocked(blockers));
     return FINISHED;
   }
+  await site.requireIntact();
+  const { gaps } = await checkRecords(site, pods);
+  work.report(gaps.map(findingOf));
+  await refuseGaps(site, gaps).catch((error: unknown) => halt(run, task, describeFailure(error)));
+  if (gaps.length > 0) return FINISHED;
   work.report(findSideEffects(answer, policy));
   work.report([{ code: plan.spec.timestamps === 'ahead' ? 'timestamps-ahead' : 'timestamps-now', id: policy.idp }]);
   const { protection, handlers } = answer.platform;
@@ -35,7 +42,9 @@ export const preflight: Phase = async (work) => {
     protection,
     handler: handlers?.[policy.idp],
   });
-  return { ...FINISHED, first: work.pods.length > 1 ? [newTask('compare-instances', { refusable: true })] : [] };
+  const checks: PhaseName[] = (await site.enrolled()).length > 0 ? ['read-plans'] : [];
+  if (pods.length > 1) checks.push('compare-instances');
+  return { ...FINISHED, first: checks.map((phase) => newTask(phase, { refusable: true })) };
 };
 
 /** The further checks that are needed before the first write, if any. */

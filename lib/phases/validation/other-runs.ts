@@ -1,5 +1,6 @@
 import { stands, type Checkpoint } from '../../engine/run/checkpoint';
 import type { Work } from '../../engine/run/phase';
+import { checkRecords, findingOf, refuseGaps } from '../../engine/run/records-check';
 import type { Forgotten, OpenRun } from '../../engine/run/site';
 import { isWatched, type SiteValidation } from '../../engine/run/verdict';
 
@@ -8,12 +9,12 @@ export async function findOthers(
   work: Work,
   latest?: SiteValidation,
 ): Promise<{ others: OpenRun[]; forgotten: Forgotten[] }> {
-  const { run, site, aem } = work;
-  const [{ runs, expired }, forgotten, ledger] = await Promise.all([site.survey(), site.forgotten(), aem.ledger()]);
-  const known = new Set([run.runId, ...expired, ...runs.map((each) => each.run.runId)]);
-  const unknown = new Set([...forgotten.map(({ runId }) => runId), ...(ledger.standing ?? [])]);
-  work.report(expired.map((id) => ({ code: 'run-expired', id })));
-  work.report([...unknown].filter((id) => !known.has(id)).map((id) => ({ code: 'run-forgotten', id })));
+  const { run, site, pods } = work;
+  const { runs, forgotten, gaps } = await checkRecords(site, pods);
+  // A validation or a repair by records that are not current would judge by a past that has been overtaken.
+  if (gaps.some(({ runId }) => runId === run.runId)) await refuseGaps(site, gaps);
+  work.report(gaps.map(findingOf));
+  work.report(forgotten.map(({ runId }) => ({ code: 'run-forgotten', id: runId })));
   const isCovered = (other: Checkpoint): boolean => stands(other) || isWatched(other, latest);
   return { others: runs.filter((other) => other.run.runId !== run.runId && isCovered(other.run)), forgotten };
 }

@@ -5,6 +5,7 @@ import {
   ANSWERS,
   type Expectation,
   type GroupFacts,
+  type KnownRuns,
   type LedgerSummary,
   type Link,
   type LinkFacts,
@@ -14,6 +15,7 @@ import {
   type Preflight,
   type Receipt,
   type RepairRoute,
+  type RunMark,
   type TwinFacts,
   type UserExplanation,
   type UserFacts,
@@ -161,6 +163,13 @@ export class Bundle {
 
   ledger(): Promise<LedgerSummary> {
     return this.call('ledger', {}, ANSWERS.ledger);
+  }
+
+  /** The runs that have written. The bundle of release 0.2.0 ignores the request, and answers from its ledger. */
+  async runs(request: { remember?: RunMark[]; searchUsers?: true }): Promise<KnownRuns> {
+    const { runs, stamps = [], standing = [] } = await this.call('ledger', { runs: request }, ANSWERS.ledger);
+    const facts = { batch: 0, epoch: 0, stands: true, undone: false, marked: false };
+    return { runs: runs ?? standing.map((run) => ({ run, ...facts })), stamps };
   }
 
   async ledgerOwner(): Promise<string | undefined> {

@@ -215,6 +215,30 @@ export interface LedgerSummary {
   standing?: string[];
 }
 
+/** What AEM keeps of a run under `/home`, where it outlasts a pod. */
+export interface RunMark {
+  run: string;
+  plannedAt?: string;
+  /** The last batch that is known to be saved. */
+  batch: number;
+  /** Whether the run is wholly rolled back. */
+  undone?: boolean;
+}
+
+/** Without `marked`, only the ledger knows the run. */
+export interface RunInAem extends RunMark {
+  epoch: number;
+  stands: boolean;
+  undone: boolean;
+  marked: boolean;
+}
+
+/** `stamps` are the timestamps that several users share, as the users of a run do. */
+export interface KnownRuns {
+  runs: RunInAem[];
+  stamps: string[];
+}
+
 export interface Envelope {
   service: 'aem-identity';
   protocol: number;

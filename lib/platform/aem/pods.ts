@@ -55,6 +55,11 @@ export async function findPods(aem: Bundle, known: Pod[] = []): Promise<FoundPod
   return [...found.values()];
 }
 
+/** The bundle on each pod that answers. */
+export async function everyPod(aem: Bundle): Promise<Bundle[]> {
+  return (await findPods(aem)).map((pod) => aem.on(pod));
+}
+
 /** 12 requests while one pod is known, 21 for two, and 29 for three. */
 function probesFor(known: number): number {
   return Math.ceil(Math.log(SEARCHES_PER_MISS) / Math.log(1 + 1 / Math.max(known, 1)));

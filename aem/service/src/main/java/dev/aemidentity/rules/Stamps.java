@@ -18,12 +18,12 @@ public final class Stamps {
         return timestamp != null && format(parse(timestamp)).equals(timestamp);
     }
 
-    static String format(Instant instant) {
+    public static String format(Instant instant) {
         return JCR_DATE.format(instant);
     }
 
     /** A text that cannot be parsed counts as a time long ago. */
-    static Instant parse(String timestamp) {
+    public static Instant parse(String timestamp) {
         try {
             return OffsetDateTime.parse(timestamp).toInstant();
         } catch (DateTimeParseException e) {

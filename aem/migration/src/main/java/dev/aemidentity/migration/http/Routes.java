@@ -9,6 +9,7 @@ import dev.aemidentity.migration.pods.MemberDigests;
 import dev.aemidentity.migration.reading.Evidence;
 import dev.aemidentity.migration.reading.Explanation;
 import dev.aemidentity.migration.reading.Inventory;
+import dev.aemidentity.migration.reading.KnownRuns;
 import dev.aemidentity.migration.reading.LinkFacts;
 import dev.aemidentity.migration.reading.OtherNames;
 import dev.aemidentity.migration.reading.Preflight;
@@ -61,7 +62,10 @@ public final class Routes {
             case "member-digests" -> MemberDigests.of(call, Json.convert(body, MemberDigests.Request.class));
             case "markers" -> Markers.answer(call, Json.convert(body, Markers.Request.class));
 
-            case "ledger" -> new Ledger(call.session()).summary();
+            case "ledger" ->
+                body.hasNonNull("runs")
+                        ? writer.remember(call, Json.convert(body.get("runs"), KnownRuns.Request.class))
+                        : new Ledger(call.session()).summary();
             case "claim" -> writer.claim(call, Json.convert(body, Ledger.Claim.class));
             case "release" -> writer.release(call, Json.convert(body, Ledger.Release.class));
 

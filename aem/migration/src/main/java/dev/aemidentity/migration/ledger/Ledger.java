@@ -63,7 +63,7 @@ public final class Ledger {
     /**
      * What the ledger remembers of a run. It is kept after the run has ended, because late requests may still arrive.
      */
-    static final class Entry {
+    public static final class Entry {
         /** The ID of the run. */
         public String run;
 
@@ -118,6 +118,10 @@ public final class Ledger {
                 .map(entry -> entry.run)
                 .toList();
         return new Summary(owner, standing.isEmpty() ? null : standing);
+    }
+
+    public List<Entry> entries() {
+        return List.copyOf(runs);
     }
 
     public void claim(Claim claim) throws RepositoryException {

@@ -12,6 +12,7 @@ import dev.aemidentity.rules.Directory;
 import dev.aemidentity.rules.ExternalState;
 import dev.aemidentity.rules.Identity;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -104,7 +105,7 @@ public final class GuideCalls {
     }
 
     private static <T> Batch<T> batchOf(Policy policy, List<T> items) {
-        String stamp = ExternalState.tenYearsAfter(Instant.now());
+        String stamp = ExternalState.tenYearsAfter(Instant.now().truncatedTo(ChronoUnit.SECONDS));
         return new Batch<>("guide", 0, 0, policy, stamp, stamp, List.of(), List.of(), false, false, 0, items);
     }
 

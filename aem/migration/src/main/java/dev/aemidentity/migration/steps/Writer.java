@@ -2,6 +2,8 @@ package dev.aemidentity.migration.steps;
 
 import dev.aemidentity.migration.ledger.Ledger;
 import dev.aemidentity.migration.ledger.Receipt;
+import dev.aemidentity.migration.ledger.RunMarks;
+import dev.aemidentity.migration.reading.KnownRuns;
 import dev.aemidentity.migration.reading.View;
 import dev.aemidentity.migration.request.Call;
 import dev.aemidentity.migration.request.Refusal;
@@ -55,6 +57,17 @@ public final class Writer {
         return updateLedger(call, ledger -> ledger.release(release));
     }
 
+    public KnownRuns.Result remember(Call call, KnownRuns.Request request) throws RepositoryException {
+        if (!request.remember().isEmpty()) {
+            updateLedger(call, unchanged -> {
+                for (RunMarks.Mark mark : request.remember()) {
+                    RunMarks.add(call.session(), mark);
+                }
+            });
+        }
+        return KnownRuns.find(call, request);
+    }
+
     public <T> Receipt apply(Call call, Batch<T> batch, Step<T> step) throws RepositoryException {
         if (batch.dryRun()) {
             throw new Refusal(Code.BAD_REQUEST, "Only repairs and hand-over have a dry run; leave out dryRun.");
@@ -70,6 +83,11 @@ public final class Writer {
                         }
                         batch.requireUnexpired();
                         current.record(after);
+                        if (after.changed() > 0) {
+                            RunMarks.add(
+                                    call.session(),
+                                    new RunMarks.Mark(batch.run(), batch.handoverStamp(), batch.batch(), false));
+                        }
                     });
         });
     }
