@@ -1,15 +1,14 @@
 import { defineChainAction } from '../../lib/operations/action';
 import { asking } from '../../lib/operations/control/ask';
 import { repairTwins } from '../../lib/phases/repair/repair-twins';
-import { repairUsers } from '../../lib/phases/repair/repair-users';
-import { noteRevocations } from '../../lib/phases/repair/note-revocations';
+import { repairUsers, restrainUsers } from '../../lib/phases/repair/repair-users';
 import { repeatRemovals } from '../../lib/phases/repair/repeat-removals';
 
 /** Repairs one batch of twins or users. When an operator invokes this action, it starts a repair. */
 export const main = defineChainAction(
   {
     'repair-twins': repairTwins,
-    'note-revocations': noteRevocations,
+    'note-revocations': restrainUsers,
     'repair-users': repairUsers,
     'repeat-removals': repeatRemovals,
   },

@@ -7,7 +7,7 @@ import { advance, type Phases } from '../engine/run/chain';
 import { validated } from '../platform/validated';
 import { readPlans } from '../phases/migration/read-plans';
 import { renew } from '../phases/migration/renew';
-import { awaitPods } from '../phases/pods/deliveries';
+import { awaitPods } from '../phases/delivery/deliveries';
 import { compareInstances } from '../phases/validation/instances';
 
 export type Params = Record<string, unknown>;

@@ -60,12 +60,12 @@ describe('someone who leaves a group', () => {
     expect(user(await dump(), 'ann').externalId).toBeUndefined();
   });
 
-  it("keeps the name if the IdP has synced them since, because it is the IdP's", async () => {
+  it('loses the name whatever their timestamps say, because they can edit those', async () => {
     const held = await rig.hold();
     await syncByIdp('bob', GOLD_TWIN);
     await setMembers('gold', 'ann', GOLD_TWIN);
-    expect(codesFor(await rig.ask('cutover', held), 'bob')).toContain('name-not-ours');
-    expect(await readable('bob')).toEqual(['/content/gold']);
+    expect(codesFor(await rig.ask('cutover', held), 'bob')).toContain('name-withdrawn');
+    expect(await readable('bob')).toEqual([]);
   });
 });
 
@@ -104,18 +104,17 @@ it('users and groups that are deleted meanwhile are findings', async () => {
   expect(await readable('ann')).toEqual(['/content/gold']);
 });
 
-it('a user whom a SAML login converted meanwhile is merged, and rolled back to what the login made', async () => {
+it('a user whom a SAML login converted meanwhile is left to the IdP, and keeps the stored memberships', async () => {
   const planned = await rig.plan();
   await syncByIdp('ann', 'news;saml-idp');
   const loggedIn = await dump();
   const run = await rig.ask('cutover', await rig.ask('apply', planned));
 
-  expect(codesFor(run, 'ann')).toContain('user-changed');
-  expect(user(await dump(), 'ann').externalPrincipalNames?.toSorted()).toEqual([
-    GOLD_TWIN,
-    'news;saml-idp',
-    'silver;saml-idp',
+  expect([run.verified, codesFor(run, 'ann')]).toEqual([
+    true,
+    expect.arrayContaining(['user-changed', 'stays-stored']),
   ]);
+  expect(user(await dump(), 'ann')).toEqual(user(loggedIn, 'ann'));
   await rig.ask('rollback', run);
   expect(await dump()).toEqual(loggedIn);
 });

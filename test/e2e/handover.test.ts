@@ -1,11 +1,9 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { readComparison } from '../../cli/handover/comparison';
-import { uploadExport } from '../../cli/handover/upload-export';
 import type { RunView } from '../../lib/operations/control/view';
 import type { Explained } from '../../lib/operations/explain/explain-user';
 import { describeSyncHandler } from '../../lib/workstation/setup/sync-handler';
 import { errorsOf, GOLD_TWIN, useClub } from './club';
+import { useIdp } from './idp';
 import { codesFor, group, user } from './judge';
 import { Lockstep } from './lockstep';
 import { IDP, useRig } from './rig';
@@ -19,34 +17,7 @@ const EXTERNAL = 'org.apache.jackrabbit.oak.spi.security.authentication.external
 const { handler, mapping } = describeSyncHandler({ idp: IDP, name: IDP, hasProvider: false });
 const ERASING = { ...handler, 'user.membershipNestingDepth': 0 };
 
-function file(name: string, ...lines: string[]): string {
-  const path = join(rig.home, name);
-  mkdirSync(join(path, '..'), { recursive: true });
-  writeFileSync(path, `${lines.join('\n')}\n`);
-  return path;
-}
-const exportOf = (...rows: string[]) => file('export.csv', 'user,group', ...rows);
-const mapOf = (...rows: string[]) => file('map.csv', 'group,idpGroup', ...rows);
-
-/** As the command does, without its process. */
-async function handOver(run: RunView, rows: string[], { map, accept }: { map?: string[]; accept?: string[] } = {}) {
-  const comparison = await readComparison(
-    { 'idp-export': exportOf(...rows), map: map && mapOf(...map), accept },
-    () => {},
-  );
-  return rig.ask('handover', run, { idpExport: await uploadExport(rig.operator, run.runId, comparison!), accept });
-}
-
-/** The pages that a login through the IdP can read, if it asserts these groups and the handler adds its suffix. */
-const logIn = async (id: string, ...groups: string[]) =>
-  (
-    await rig.sandbox.logInAndRead(
-      id,
-      groups.map((name) => `${name};${IDP}`),
-    )
-  ).readable
-    .map((path) => path.split('/')[2])
-    .join(' ');
+const { file, exportOf, mapOf, handOver, logIn } = useIdp(rig);
 
 const explain = (id: string) => rig.operator.control<Explained>('explain', { user: id });
 
@@ -169,17 +140,15 @@ describe('with an export', () => {
     expect([codesFor(run, 'ann'), run.counts.usersHandedOver]).toEqual([['idp-would-gain'], 1]);
   });
 
-  test('a user whom a repair or the Java service has protected again can be handed over again', async () => {
+  test('a user whom the Java service has granted a group is handed over only with an export', async () => {
     const run = await rig.migrate();
-    await rig.ask('handover', run);
-    expect(await logIn('cat', 'Silver')).toBe('');
-    await club.repair();
     await rig.sandbox.callService('grant', 'ann', 'silver', IDP);
-    expect([await logIn('cat', 'Silver'), await logIn('ann')]).toEqual(['silver', 'gold silver']);
+    expect(codesFor(await rig.ask('handover', run), 'ann')).toContain('stamped-since');
+    expect(await logIn('ann')).toBe('gold silver');
 
     const again = await handOver(run, ['ann,gold', 'ann,silver', 'bob,gold', 'cat,silver']);
-    expect(again).toMatchObject({ verified: true, handover: { usersHandedOver: 2, usersLeft: 0 } });
-    expect([await logIn('cat'), await logIn('ann', 'gold')]).toEqual(['', 'gold']);
+    expect(again).toMatchObject({ verified: true, handover: { usersHandedOver: 1, usersLeft: 0 } });
+    expect(await logIn('ann', 'gold')).toBe('gold');
   });
 
   test('a repair leaves a user who was not handed over protected from the sync', async () => {

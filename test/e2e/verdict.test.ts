@@ -132,13 +132,19 @@ describe('a loss is intended', () => {
     expect(await validate()).toMatchObject({ verified: true });
   });
 
-  it('after such a sync, although a repair has replaced the timestamps that showed it', async () => {
+  it('after such a sync, and a repair gives a synced user nothing that the IdP has not sent', async () => {
     await setMembers('silver', 'bob');
     await rig.migrate();
     await sync('ann');
     await sync('bob', GOLD_TWIN);
-    expect(await repair()).toMatchObject({ verified: true, repair: { usersRepaired: 1 } });
-    await repair();
+
+    const repaired = await repair();
+    expect([errorsOf(repaired), codesFor(repaired, 'bob')]).toEqual([
+      ['access-lost bob'],
+      expect.arrayContaining(['repair-left-to-idp']),
+    ]);
+    await rig.sandbox.callService('grant', 'bob', 'silver', IDP);
+    expect(await validate()).toMatchObject({ verified: true });
     expect([await readers(), await readers('silver')]).toEqual([['bob'], ['bob']]);
   });
 

@@ -13,7 +13,7 @@ const MAX_CHUNK_BYTES = 900_000;
 
 /**
  * A run's plan, with the prior state of each identity. It also has each outcome from AEM that differs from the plan.
- * Together, the two are the run's journal, which journal.ts reads.
+ * Together, the two are the run's journal, which engine/history reads.
  */
 export class Plan {
   private changed = false;
@@ -135,10 +135,14 @@ export class Plan {
     return latest;
   }
 
+  /** The chunks in which a route has reported something. */
+  amendedChunks(route: WriteRoute): Set<number> {
+    return new Set(this.index.amendments.filter((each) => each.route === route).map((each) => each.chunk));
+  }
+
   /** Every row for which a route reported something, a chunk at a time. */
   async *amendedRows<T extends Table>(route: WriteRoute, table: T): AsyncGenerator<[Rows[T], Outcome[]]> {
-    const chunks = new Set(this.index.amendments.filter((each) => each.route === route).map((each) => each.chunk));
-    for (const chunk of chunks) {
+    for (const chunk of this.amendedChunks(route)) {
       const rows = await this.rows(table, chunk);
       for (const [index, outcomes] of await this.outcomes(route, chunk)) {
         const row = rows[index];

@@ -42,6 +42,6 @@ export function narrowsUsers({ lists, limit }: Spec): boolean {
 }
 
 /** The name that replaces a stored membership. A group of the IdP itself needs no twin: its ID is that name. */
-export function twinName(group: string, { policy }: Pick<Spec, 'policy'>): string {
+export function twinName(group: string, { policy }: { policy: Pick<Policy, 'idp'> }): string {
   return group.endsWith(`;${policy.idp}`) ? group : `${group};${policy.idp}`;
 }

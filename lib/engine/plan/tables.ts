@@ -5,13 +5,19 @@ export interface PlannedGroup extends Omit<GroupFacts, 'working'> {
   otherName?: string;
 }
 
-/** A link that a hand-over's map asks for, with what AEM had under the link's name before. */
-export interface PlannedLink extends Required<Link> {
+/** A link that a hand-over's map asks for, or a nesting that it relies on, with what AEM had under the link's name before. */
+export interface PlannedLink extends Link {
   /** The users who had the name. Each of them had the group, or was accepted by the operator. */
   holders: string[];
 }
 
-export type PlannedUser = Pick<UserFacts, 'id' | 'exclusion' | 'state' | 'groups' | 'principals' | 'readable'>;
+export interface PlannedUser extends Pick<
+  UserFacts,
+  'id' | 'exclusion' | 'state' | 'groups' | 'principals' | 'readable'
+> {
+  /** Set if the IdP had taken the user over. Plans before version 0.3 do not say, and have converted such users too. */
+  isIdps?: true;
+}
 
 /**
  * A plan's tables, each stored in chunks. Memberships are in the order in which they will be removed. Links are added by
@@ -63,7 +69,7 @@ const users: Packing<PlannedUser> = {
       names,
       groups: rows.map((user) => numbered(user.groups)),
       difference: rows.map((user) => numbered(symmetricDifference(user.groups, user.principals))),
-      rest: rows.map(({ exclusion, state, readable }) => ({ exclusion, state, readable })),
+      rest: rows.map(({ exclusion, state, readable, isIdps }) => ({ exclusion, state, readable, isIdps })),
     };
   },
   unpack(packed) {

@@ -66,7 +66,7 @@ export const PHASES = {
 
   /** Nests unlinked twins again, and creates deleted ones. */
   'repair-twins': { action: 'repair', step: 'repair: twins' },
-  /** Records which of one run's memberships the IdP has ended, so that the repair does not restore them. */
+  /** Lets revocations take effect for one run's users: removes revoked names, and lets the IdP sync again. */
   'note-revocations': { action: 'repair', step: 'repair: revocations', table: 'users' },
   /** Gives one run's users back the names and conversions that they have lost. */
   'repair-users': { action: 'repair', step: 'repair: users', table: 'users' },
@@ -138,6 +138,10 @@ export interface Task {
   ledgerLost?: true;
   /** Waiting for the pods: the wait for the run's own writes is over. */
   isDrained?: true;
+  /** Restoring members: the second pass, for the memberships that AEM could not decide about. */
+  isJudged?: true;
+  /** Handing over: some stored membership has got its name. */
+  hasNamed?: true;
   /** Stop at the end of this chunk. */
   oneChunk?: true;
   /** Set on the tasks of a hand-over. */

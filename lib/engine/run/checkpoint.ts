@@ -48,6 +48,9 @@ const NO_COUNTS = {
 };
 
 export type Counts = typeof NO_COUNTS & {
+  /** The planned users whom the IdP has taken over, and their memberships that stay stored. Absent if there are none. */
+  usersOfIdp?: number;
+  membershipsStaying?: number;
   /** The links that a hand-over has made. Absent before that step. */
   groupsLinked?: number;
   /** The links that a rollback has removed. Absent before that step. */

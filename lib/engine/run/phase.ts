@@ -3,9 +3,10 @@ import type { Finding } from '../findings/finding';
 import type { Plan } from '../plan/plan';
 import type { Settings } from '../../platform/settings/settings';
 import type { Task } from './agenda';
-import type { Checkpoint } from './checkpoint';
+import { taskListOf, type Checkpoint } from './checkpoint';
 import type { RunStore } from './run-store';
 import type { Site } from './site';
+import { startValidation, type Validation } from './validation';
 import { stampOf } from '../plan/spec';
 
 /** The inputs of a phase. A phase may change `run`, `task` and `plan`. They are saved only if the phase returns. */
@@ -57,6 +58,13 @@ export function headerOf(work: Work, { run, plan: { spec } }: Pick<Work, 'run' |
     severalPods: wereSeveral,
     expiresAt: clockAheadMs === undefined ? undefined : Date.now() + clockAheadMs + lifeMs,
   };
+}
+
+/** The validation that gets this task's findings. It may not have begun yet, because the task changes what it will cover. */
+export function findingsOf({ run, task }: Work): Validation {
+  const list = taskListOf(run);
+  if (!list) throw new Error('a run that is not working makes no validation');
+  return (list.validation ??= startValidation(run.seq, task.stage ?? 'request'));
 }
 
 /** Moves a task to a row of its chunk, or to the next chunk. Returns true if no chunk is left. */

@@ -24,6 +24,12 @@ export interface Validation {
   hasWaited?: true;
   /** The runs in whose users it has found errors. */
   failingRuns?: string[];
+  /** For each group, how many users have lost it at a sync since the IdP last sent it to anybody. */
+  dropped?: Record<string, number>;
+  /** The groups that too many have lost in that way. */
+  doubted?: string[];
+  /** Among the other runs, the oldest that planned every user. All its users are examined, and not only those it changed. */
+  wholeRun?: string;
   /** What the operator accepts in this validation: IDs in lower case, and the principals of those that are groups. */
   accepting?: { ids: string[]; principals: string[] };
   /** What the repair before this validation has done or, in a dry run, would do. */

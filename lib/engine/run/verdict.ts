@@ -6,7 +6,7 @@ import { isUndoing, obstacleOf } from './state';
 import type { Validation } from './validation';
 
 /** The result of a validation. The site stores the latest one. */
-export interface SiteValidation extends Pick<Validation, 'startedAt' | 'failure' | 'failingRuns'> {
+export interface SiteValidation extends Pick<Validation, 'startedAt' | 'failure' | 'failingRuns' | 'doubted'> {
   /** The run that has its findings. */
   runId: string;
   endedAt: number;
@@ -71,7 +71,7 @@ export function stopOf(run: Checkpoint, { at, failure }: Verdict): FailureRecord
 /** The result of the run's own latest validation, if that result is still valid for the site. */
 export function resultOf({ runId, validation }: Checkpoint): SiteValidation | undefined {
   if (validation?.endedAt === undefined) return undefined;
-  const { startedAt, endedAt, failure, failingRuns, stage, repair, findings } = validation;
+  const { startedAt, endedAt, failure, failingRuns, doubted, stage, repair, findings } = validation;
   // After step 1, only this run's twins are checked. That check can find an error, but cannot verify the site.
   if (stage === 'twins' && !failure) return undefined;
   const afterRepair = repair !== undefined && !repair.dryRun;
@@ -81,6 +81,7 @@ export function resultOf({ runId, validation }: Checkpoint): SiteValidation | un
     endedAt,
     failure,
     failingRuns,
+    doubted,
     afterRepair,
     hasUnlinkedTwin: 'twin-unlinked' in findings.byCode,
   };

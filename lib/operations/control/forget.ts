@@ -1,11 +1,10 @@
 import { connectForAnswer, type Context } from '../../engine/context';
 import { Plan } from '../../engine/plan/plan';
 import { isActive, stands, type Checkpoint } from '../../engine/run/checkpoint';
-import { linksInPlace } from '../../engine/run/handover-journal';
+import { linksInPlace, twinsInPlace } from '../../engine/history/journal';
 import { checkRecords } from '../../engine/run/records-check';
 import { RunStore } from '../../engine/run/run-store';
 import { Site, type Forgotten } from '../../engine/run/site';
-import { twinsInPlace } from '../../phases/validation/coverage';
 import { everyPod } from '../../platform/aem/pods';
 import { Failure } from '../../platform/failure';
 import { unlessLost } from '../../platform/storage/lost-record';

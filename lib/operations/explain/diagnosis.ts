@@ -1,16 +1,18 @@
-import { explain, type ExplainedFinding, type Finding } from '../../engine/findings/finding';
+import { explain, findingsFor, type ExplainedFinding } from '../../engine/findings/finding';
+import { Acceptances } from '../../engine/history/acceptances';
+import { findTwinsIn } from '../../engine/history/coverage';
+import type { History } from '../../engine/history/history';
+import { judgeUsers, openInquiry, type Inquiry } from '../../engine/history/inquiry';
+import type { Hearing, Problem } from '../../engine/history/judgement';
+import { disagreement } from '../../engine/history/pods';
 import { twinName } from '../../engine/plan/spec';
-import { without } from '../../engine/plan/tables';
-import { Acceptances } from '../../engine/run/acceptances';
-import type { OpenRun, Site } from '../../engine/run/site';
+import { openRun, type Site } from '../../engine/run/site';
+import { withProblemsOf } from '../../phases/validation/across-pods';
+import { describeProblems } from '../../phases/validation/problem';
+import { twinKey, twinProblems } from '../../phases/validation/validate-groups';
 import type { Bundle } from '../../platform/aem/bundle';
-import type { UserExplanation } from '../../platform/aem/protocol';
-import type { RunHistory } from './history';
-
-export interface OnPod {
-  pod: Bundle;
-  user: UserExplanation | undefined;
-}
+import { askInFull } from '../../platform/aem/in-full';
+import type { Policy, UserFacts } from '../../platform/aem/protocol';
 
 export interface Diagnosis {
   /** What is wrong, each with the command that repairs it. */
@@ -19,88 +21,66 @@ export interface Diagnosis {
   ended: { group: string; evidence: string }[];
 }
 
-/** Compares one user on each pod with what the runs have done to them. A validation does the same for everyone. */
-export async function diagnoseUser(site: Site, pods: OnPod[], runs: [OpenRun, RunHistory][]): Promise<Diagnosis> {
-  const present = pods.flatMap(({ pod, user }) => (user ? { pod, user } : []));
-  const found = new Map<string, Finding>();
-  const ended = new Map<string, string>();
-  const add = (code: Finding['code'], id: string, detail?: string): void =>
-    void found.set(`${code} ${detail ?? ''}`, { code, id, type: 'user', detail });
-  const migrated = new Set(runs.flatMap(([, history]) => migratedBy(history)));
-
-  for (const { pod, user } of present) {
-    const where = pods.length > 1 ? ` on pod ${pod.pod ?? ''}` : '';
-    const has = (group: string, through: string): boolean =>
-      user.groups.some((way) => way.group === group && way.through === through);
-    for (const [open, history] of runs) {
-      const conversion = conversionIn(history);
-      if (conversion && user.idp !== open.plan.spec.policy.idp)
-        add('conversion-missing', user.id, where.trim() || undefined);
-      for (const { group, via } of user.groups) {
-        const isWritten = conversion?.includes(via ?? '') && via === twinName(group, open.plan.spec);
-        if (!isWritten || has(group, 'stored') || migrated.has(group)) continue;
-        add(
-          open.run.state.status === 'cancelled' ? 'revocation-ignored' : 'revocation-pending',
-          user.id,
-          group + where,
-        );
-      }
-      for (const group of migratedBy(history).filter((each) => !has(each, 'name') && !has(each, 'stored'))) {
-        const evidence = await evidenceOf(site, pod, open, history, { user: user.id, group });
-        if (evidence) ended.set(group, evidence);
-        else add('access-lost', user.id, `lost ${group}${where}`);
-      }
-    }
-    for (const { group, through, via } of user.groups) {
-      const isOwnTwin = (way: UserExplanation['groups'][number]): boolean =>
-        way.via === `${way.group};${user.idp ?? ''}`;
-      const isOthersTwin = user.groups.some((way) => way.via === via && way.group !== group && isOwnTwin(way));
-      const hasOtherwise = user.groups.some((way) => way.group === group && way.via !== via);
-      if (through === 'name' && isOthersTwin && !hasOtherwise) add('access-gained', user.id, `gained ${group}${where}`);
+/** Puts one user before the judge, on each pod. */
+export async function diagnoseUser(
+  site: Site,
+  pods: Bundle[],
+  id: string,
+  history: History,
+  idp = 'none',
+): Promise<Diagnosis & { sync?: UserFacts['sync'] }> {
+  const latest = history.findLast(({ user }) => user.exclusion === undefined);
+  const policy: Policy = latest
+    ? (await openRun(site.store, latest.runId)).plan.spec.policy
+    : { idp, includeAdministrators: false, includeDisabled: false, acceptedGains: [], checkPaths: [] };
+  const inquiry = await openInquiry(site, pods, policy);
+  const histories = new Map([[id.toLowerCase(), history]]);
+  const found = await Promise.all(pods.map(async (pod) => (await pod.findUsers(policy, [id]))[0] ?? null));
+  const hearings: Hearing[] = [];
+  let problems: Problem[] = [];
+  for (const [at, pod] of pods.entries()) {
+    const onPod = { ...inquiry, pods: [pod, ...pods.filter((other) => other !== pod)] };
+    for (const hearing of (await judgeUsers(onPod, found[at] ? [found[at]] : [], { histories })).judged) {
+      const own = [
+        ...hearing.problems.filter(({ isAccepted }) => !isAccepted),
+        ...(await gainsOf(onPod, pod, hearing)),
+      ];
+      problems = hearings.push(hearing) === 1 ? own : withProblemsOf(pod, problems, own, () => true);
     }
   }
-  const [first] = present;
-  const differ =
-    new Set(
-      pods.map(({ user }) => JSON.stringify(user?.groups.map(({ group, through }) => `${group} ${through}`).sort())),
-    ).size > 1;
-  if (first && differ && found.size === 0) add('user-differs', first.user.id);
+  const detail = [...new Set(found.flatMap((user) => disagreement(found[0] ?? null, user)))];
+  if (problems.length === 0 && detail.length > 0)
+    problems.push({ kind: 'pods', code: 'user-differs', user: id, detail });
+
+  const { now, rulings = [] } = hearings[0] ?? {};
+  const remarks = rulings.flatMap(({ remark }) => findingsFor(remark?.code, { id, type: 'user' }, remark?.detail));
   return {
-    findings: [...found.values()].map(explain),
-    ended: [...ended].map(([group, evidence]) => ({ group, evidence })),
+    sync: now?.sync,
+    findings: [...describeProblems(problems), ...remarks].map(explain),
+    ended: rulings.flatMap(({ standing }) =>
+      standing.status === 'ended' && standing.why !== 'removed'
+        ? { group: standing.group, evidence: standing.why }
+        : [],
+    ),
   };
 }
 
-/** The groups whose stored membership the run has removed and not restored. */
-function migratedBy({ changes }: RunHistory): string[] {
-  const groupsOf = (kind: string): string[] =>
-    changes.flatMap(({ change, group }) => (change === kind ? (group ?? []) : []));
-  return without(groupsOf('membership-removed'), groupsOf('membership-restored'));
-}
-
-/** The names that the run has written, unless it has not converted the user or has reverted them. */
-function conversionIn({ changes }: RunHistory): string[] | undefined {
-  if (changes.some(({ change }) => change.endsWith('-reverted'))) return undefined;
-  return changes.find(({ change }) => change === 'user-converted')?.namesAdded as string[] | undefined;
-}
-
-async function evidenceOf(
-  site: Site,
+/** What the user gains through a twin or a link that is nested in a further group. A validation asks the same of each. */
+async function gainsOf(
+  { site, sections, acceptedPrincipals }: Inquiry,
   pod: Bundle,
-  { records, plan: { spec } }: OpenRun,
-  { ending }: RunHistory,
-  membership: { user: string; group: string },
-): Promise<string | undefined> {
-  const isAccepted = await Acceptances.ofLosses(records);
-  const question = {
-    policy: spec.policy,
-    since: spec.createdAt,
-    ...(await site.syncClues(spec.policy.idp)),
-    items: [membership],
-  };
-  const [evidence] = await pod.findEvidence(question);
-  return (
-    evidence ??
-    (isAccepted(membership.user, membership.group) || ending?.includes(membership.group) ? 'accepted' : undefined)
-  );
+  { now }: Hearing,
+): Promise<Problem[]> {
+  const acceptances = await Acceptances.ofTwins(site);
+  const gains: Problem[] = [];
+  for (const section of now.surplus ? sections : []) {
+    const nameAt = (row: number): string => section.links?.[row]?.name ?? twinName(section.groups[row] ?? '', section);
+    const rows = [...section.groups.keys()].filter((row) => now.state.names?.includes(nameAt(row)));
+    const facts = await askInFull(rows, (some) => findTwinsIn(pod, section, some));
+    rows.forEach((row, at) => {
+      const problems = facts[at] ? twinProblems(section, row, facts[at], acceptedPrincipals) : [];
+      gains.push(...problems.filter((it) => it.user === now.id && !acceptances.includes(twinKey(section, row), it)));
+    });
+  }
+  return gains;
 }

@@ -1,4 +1,5 @@
 import { connectForAnswer, type Context } from '../../engine/context';
+import { appliedRuns } from '../../engine/history/history';
 import { RunStore } from '../../engine/run/run-store';
 import { openRun, Site, type OpenRun } from '../../engine/run/site';
 import { findPods } from '../../platform/aem/pods';
@@ -6,7 +7,7 @@ import type { UserExplanation } from '../../platform/aem/protocol';
 import { Failure } from '../../platform/failure';
 import { getScratch, putScratch } from '../report/scratch';
 import { diagnoseUser, type Diagnosis } from './diagnosis';
-import { readChunk, type RunHistory } from './history';
+import { addMemberships, describeRun, findUser, type Found, type RunHistory } from './history';
 import { describeNextSync, type NextSync } from './next-sync';
 
 /** No index says which chunk of a plan has a user, so the search goes on over several calls. Each reads this much. */
@@ -26,9 +27,9 @@ export interface Explained extends Diagnosis {
 interface Search {
   /** The runs that are left. The search is in the first. */
   runIds: string[];
-  table: 'users' | 'memberships';
+  /** The next chunk of that run's users or, once the user is found, of its memberships. */
   chunk: number;
-  found: RunHistory[];
+  found: Found[];
 }
 
 /** Explains one user, or gives a cursor with which to ask again. */
@@ -60,21 +61,25 @@ export async function explainUser(
       `AEM has no user '${id}', and no run had one; give the user's ID, not a path or a group.`,
     );
   }
-  const runs = await Promise.all(
-    search.found.map(async (history): Promise<[OpenRun, RunHistory]> => [await openRun(store, history.runId), history]),
+  const runs = search.found.map(describeRun);
+  const { sync, ...diagnosis } = await diagnoseUser(
+    site,
+    bundles,
+    id,
+    search.found.map(({ entry }) => entry),
+    user?.idp,
   );
   return {
     user: user?.id ?? id,
     pods: pods.map(({ pod, user: onPod }) => ({ instance: pod.pod ?? '', ...onPod, handler: undefined })),
-    runs: search.found,
-    nextSync: user && describeNextSync(user, search.found),
-    ...(await diagnoseUser(site, pods, runs)),
+    runs,
+    nextSync: user && describeNextSync(user, sync, runs),
+    ...diagnosis,
   };
 }
 
 async function beginSearch(site: Site): Promise<Search> {
-  const applied = (await site.survey()).runs.filter(({ run }) => run.claimed);
-  return { runIds: applied.map(({ run }) => run.runId), table: 'users', chunk: 0, found: [] };
+  return { runIds: appliedRuns((await site.survey()).runs).map(({ run }) => run.runId), chunk: 0, found: [] };
 }
 
 function resumeSearch({ store }: Context, cursor: string): Promise<Search> {
@@ -85,14 +90,13 @@ function resumeSearch({ store }: Context, cursor: string): Promise<Search> {
 /** A user is in one chunk of users, and may be in any chunk of memberships. */
 async function searchChunk(open: OpenRun, id: string, search: Search): Promise<void> {
   const { run, plan } = open;
-  const history = search.found.find(({ runId }) => runId === run.runId) ?? { runId: run.runId, changes: [] };
-  const isFound = await readChunk(open, search.table, search.chunk++, id, history);
-  const hasUser = isFound && search.table === 'users';
-  if (hasUser) search.found.push(history);
-  if (hasUser && !history.leftAlone && run.reach['remove-members']) {
-    Object.assign(search, { table: 'memberships', chunk: 0 });
-  } else if (hasUser || search.chunk >= plan.chunks(search.table).length) {
-    history.changes.sort((a, b) => (a.at ?? '').localeCompare(b.at ?? ''));
-    Object.assign(search, { runIds: search.runIds.slice(1), table: 'users', chunk: 0 });
+  const earlier = search.found.find(({ entry }) => entry.runId === run.runId);
+  const chunk = search.chunk++;
+  const found = earlier ?? (await findUser(open, chunk, id));
+  if (earlier) await addMemberships(open, chunk, earlier);
+  else if (found) Object.assign(search, { found: [...search.found, found], chunk: 0 });
+  const isKnown = found && (found.entry.usualFate ?? found.entry.groups.length === 0);
+  if (isKnown || search.chunk >= plan.chunks(found ? 'memberships' : 'users').length) {
+    Object.assign(search, { runIds: search.runIds.slice(1), chunk: 0 });
   }
 }

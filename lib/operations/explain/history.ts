@@ -1,6 +1,7 @@
+import { entriesIn, type Entry } from '../../engine/history/history';
+import { membershipRecords } from '../../engine/history/journal';
 import { Plan } from '../../engine/plan/plan';
 import { PHASES } from '../../engine/run/agenda';
-import { handovers, isHandedOver } from '../../engine/run/handover-journal';
 import type { OpenRun } from '../../engine/run/site';
 import type { WriteRoute } from '../../platform/aem/protocol';
 import { CHANGES, type Change } from '../report/changes';
@@ -26,35 +27,49 @@ export interface RunHistory {
 
 const ROUTES = Object.keys(CHANGES) as WriteRoute[];
 
-/** Adds what one chunk of a table says about the user, and tells whether the user is in it. */
-export async function readChunk(
-  open: OpenRun,
-  table: 'users' | 'memberships',
-  chunk: number,
-  id: string,
-  history: RunHistory,
-): Promise<boolean> {
-  const { run, plan } = open;
-  const users = table === 'users' ? await plan.rows(table, chunk) : undefined;
-  const ids = users?.map((user) => user.id) ?? (await plan.rows('memberships', chunk)).map(({ user }) => user);
-  const rows = ids.flatMap((each, row) => (each.toLowerCase() === id.toLowerCase() ? row : []));
-  const [first] = rows;
-  if (first === undefined) return false;
+/** What the search through one run has found. */
+export interface Found {
+  entry: Entry;
+  changes: PastChange[];
+}
 
-  if (users) {
-    const outcomes = (await plan.outcomes('hand-over', chunk)).get(first);
-    history.leftAlone = users[first]?.exclusion;
-    history.notHandedOver = isHandedOver(outcomes) ? undefined : outcomes?.map(({ code }) => code);
-    history.ending = (await handovers(run, plan, chunk))(first)?.ending;
-  }
-  for (const route of ROUTES.filter((each) => PHASES[each].table === table)) {
+/** Looks for the user in one chunk of a run's users. */
+export async function findUser(open: OpenRun, chunk: number, id: string): Promise<Found | undefined> {
+  const entries = await entriesIn(open, chunk);
+  const row = entries.findIndex(({ user }) => user.id.toLowerCase() === id.toLowerCase());
+  const entry = entries[row];
+  return entry && { entry, changes: await changesTo(open, 'users', chunk, [row]) };
+}
+
+/** Adds what one chunk of that run's memberships says about the user. */
+export async function addMemberships(open: OpenRun, chunk: number, { entry, changes }: Found): Promise<void> {
+  const records = await membershipRecords(open, chunk);
+  const rows = records.flatMap(({ user }, row) => (user === entry.user.id ? row : []));
+  entry.memberships.push(...rows.flatMap((row) => records[row] ?? []));
+  changes.push(...(await changesTo(open, 'memberships', chunk, rows)));
+}
+
+export function describeRun({ entry: { runId, user, handover, notHandedOver }, changes }: Found): RunHistory {
+  return {
+    runId,
+    leftAlone: user.exclusion,
+    notHandedOver: notHandedOver?.length ? notHandedOver.map(({ code }) => code) : undefined,
+    ending: handover?.ending,
+    changes: changes.toSorted((a, b) => (a.at ?? '').localeCompare(b.at ?? '')),
+  };
+}
+
+async function changesTo(open: OpenRun, table: string, chunk: number, rows: number[]): Promise<PastChange[]> {
+  const { run, plan } = open;
+  const past: PastChange[] = [];
+  for (const route of ROUTES.filter((each) => PHASES[each].table === table && rows.length > 0)) {
     const changes = await CHANGES[route](run, plan, chunk);
     for (const row of rows) {
       const change = changes[row];
-      if (change) history.changes.push({ ...change, runId: run.runId, at: await timeOf(open, route, chunk, row) });
+      if (change) past.push({ ...change, runId: run.runId, at: await timeOf(open, route, chunk, row) });
     }
   }
-  return true;
+  return past;
 }
 
 /** Finds the batch that made the change, by a binary search over the checkpoints. */

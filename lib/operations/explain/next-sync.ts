@@ -1,4 +1,4 @@
-import type { UserExplanation } from '../../platform/aem/protocol';
+import type { UserExplanation, UserFacts } from '../../platform/aem/protocol';
 import type { RunHistory } from './history';
 
 /** Whether a login through the IdP would replace the user's names with the groups that the IdP sends, and why. */
@@ -7,10 +7,14 @@ export interface NextSync {
   reason: string;
 }
 
-export function describeNextSync({ idp, handler, state }: UserExplanation, runs: RunHistory[]): NextSync {
+export function describeNextSync(
+  { idp, handler, state }: UserExplanation,
+  sync: UserFacts['sync'] | undefined,
+  runs: RunHistory[],
+): NextSync {
   if (idp === undefined) return { willSync: false, reason: 'The user is local, and no IdP syncs a local user.' };
   if (!handler) return { willSync: false, reason: `No sync handler is mapped to the IdP ${idp}.` };
-  if (Date.parse(state.lastSynced ?? '') > Date.now()) {
+  if (sync === 'held-back') {
     const run = runs.findLast(({ changes }) => changes.some(({ change }) => change === 'user-converted'));
     const left = run?.notHandedOver ? ` The last hand-over left the user out (${run.notHandedOver.join(', ')}).` : '';
     const remedy = run ? ` \`aem-identity handover ${run.runId} --idp-export FILE\` lets the IdP sync the user.` : '';

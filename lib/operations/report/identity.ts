@@ -1,6 +1,5 @@
-import type { Outcome } from '../../platform/aem/protocol';
-import { isFindingCode, type FindingCode } from '../../engine/findings/catalogue';
-import { FAILURES, hasOutcome } from '../../engine/run/journal';
+import { hasTrait } from '../../engine/findings/catalogue';
+import { remarksIn, type Remark } from '../../engine/history/journal';
 import type { Checkpoint } from '../../engine/run/checkpoint';
 import { goalOf } from '../../engine/run/state';
 
@@ -19,10 +18,7 @@ export type Fate =
   | 'rolled-back'
   | 'partly-rolled-back';
 
-export interface Reason {
-  code: FindingCode;
-  detail?: string;
-}
+export type Reason = Remark;
 
 /** One identity in a report. */
 export interface Account<State> {
@@ -34,16 +30,8 @@ export interface Account<State> {
   reasons: Reason[];
 }
 
-/** The distinct findings among an exclusion, outcomes and notes. */
-export function reasonsIn(...sources: Partial<Omit<Outcome, 'index'>>[]): Reason[] {
-  const reasons = new Map<string, Reason>();
-  for (const { code, detail: remark, groups = [] } of sources) {
-    if (code === undefined || !isFindingCode(code)) continue;
-    const detail = [...groups, remark].filter(Boolean).join(', ') || undefined;
-    reasons.set(`${code} ${detail ?? ''}`, { code, detail });
-  }
-  return [...reasons.values()];
-}
+/** @deprecated Use `remarksIn`. */
+export const reasonsIn = remarksIn;
 
 /** The outcome for an identity that the run has not written to yet. */
 export function waitingFate({ state }: Checkpoint): Fate {
@@ -52,6 +40,6 @@ export function waitingFate({ state }: Checkpoint): Fate {
 }
 
 /** The outcome for an identity whose change AEM has refused. */
-export function refusedFate(outcomes: Outcome[] | undefined): Fate {
-  return hasOutcome(outcomes, ...FAILURES) ? 'failed' : 'left-alone';
+export function refusedFate(remarks: { code: string }[] | undefined): Fate {
+  return remarks?.some(({ code }) => hasTrait(code, 'refused-write')) ? 'failed' : 'left-alone';
 }

@@ -1,9 +1,7 @@
-import type { Outcome } from '../../platform/aem/protocol';
-import { isFindingCode } from '../../engine/findings/catalogue';
-import { countPages, readPage } from '../../engine/run/finding-pages';
-import { hasOutcome, isCutOver } from '../../engine/run/journal';
+import { hasTrait } from '../../engine/findings/catalogue';
+import { hasFinished, isCutOver, membershipRecords, type Remark } from '../../engine/history/journal';
 import { hasReached } from '../../engine/run/checkpoint';
-import { wentAsAsked } from './changes';
+import { countPages, readPage } from '../../engine/run/finding-pages';
 import type { Snapshot } from './format';
 import { addNote, fileNotes, type Note, type Notebook } from './notes';
 
@@ -14,7 +12,6 @@ const NOTES_PER_PART = 20_000;
 const NOTES_IN_A_CURSOR = 100;
 /** The most characters that are kept of details that differ from user to user. The audit trail has all details. */
 const DETAIL_CHARACTERS = 300_000;
-const DETAILS_THAT_NAME_GROUPS = ['joined-after-plan', 'name-missing', 'name-not-ours', 'revocation-pending'];
 
 export interface Survey {
   notebook: Notebook;
@@ -48,58 +45,54 @@ export async function advanceSurvey(snapshot: Snapshot, survey: Survey): Promise
   await fileNotes(records, survey.notebook, survey.done ? NOTES_IN_A_CURSOR : NOTES_PER_PART);
 }
 
-async function noteMemberships({ run, plan }: Snapshot, survey: Survey, chunk: number): Promise<void> {
-  const removals = await plan.outcomes('remove-members', chunk);
-  const withdrawals = await plan.outcomes('withdraw-names', chunk);
-  const restorations = await plan.outcomes('restore-members', chunk);
-  const undone = (run.reach['restore-members']?.chunk ?? 0) >= plan.chunks('memberships').length;
+async function noteMemberships(snapshot: Snapshot, survey: Survey, chunk: number): Promise<void> {
+  const { run, plan } = snapshot;
+  const undone = hasFinished(snapshot, 'restore-members');
   const underWay = !undone && !isCutOver(run, plan);
-  if (!underWay && removals.size + restorations.size === 0) return;
+  if (
+    !underWay &&
+    !plan.amendedChunks('remove-members').has(chunk) &&
+    !plan.amendedChunks('restore-members').has(chunk)
+  )
+    return;
 
   const rules = new Map(survey.rules);
   const groupNotes = new Map<string, Note>();
-  (await plan.rows('memberships', chunk)).forEach(({ user, group }, row) => {
+  (await membershipRecords(snapshot, chunk)).forEach(({ user, group, fate, removal, withdrawal, remarks }, row) => {
     const restoring = hasReached(run, 'restore-members', chunk, row);
-    const due = restoring || !hasReached(run, 'remove-members', chunk, row);
-    if (underWay && !rules.has(group)) rules.set(group, due);
-    const [removal, withdrawal, restoration] = [removals.get(row), withdrawals.get(row), restorations.get(row)];
+    if (underWay && !rules.has(group)) rules.set(group, restoring || !hasReached(run, 'remove-members', chunk, row));
     // For a user who was listed twice, the first row counts.
-    if (hasOutcome(removal, 'unchanged') || (restoring && !withdrawal && hasOutcome(removal, 'not-stored'))) return;
+    if (removal === 'repeated' || (restoring && !withdrawal && removal === 'not-stored')) return;
 
-    const stored = isStored(due, removal, restoration);
-    const outcomes = [removal, withdrawal, restoration].flatMap((each) => each ?? []);
-    const remarks = outcomes.flatMap((outcome) => remarkOn(survey, group, outcome));
-    if (hasOutcome(outcomes, 'group-gone')) groupNotes.set(group, { code: 'group-gone' });
-    else if (hasOutcome(removal, 'group-refused') && !restoring) groupNotes.set(group, { code: 'cutover-refused' });
+    const stored = fate === 'stored' || fate === 'restored';
+    const has = (...codes: string[]): boolean => remarks.some(({ code }) => codes.includes(code));
+    const refusal: Remark[] = removal === 'group-refused' ? [{ code: 'cutover-refused' }] : [];
+    const notes = [...refusal, ...remarks].map((remark) => noteOn(survey, group, remark));
+    if (has('group-gone')) groupNotes.set(group, { code: 'group-gone' });
+    else if (refusal[0] && !restoring) groupNotes.set(group, refusal[0]);
     else if (stored && !restoring && !groupNotes.has(group)) groupNotes.set(group, { keepsMembers: true });
 
-    if (survey.groupsOnly || (remarks.length === 0 && stored === (rules.get(group) ?? undone))) return;
-    const nameGone = hasOutcome(outcomes, 'name-withdrawn', 'name-missing', 'not-restored');
-    const membership = { group, stored, nameGone: nameGone || hasOutcome(withdrawal, 'unchanged') };
-    for (const note of [{ membership }, ...remarks]) addNote(survey.notebook, 'user', user, note);
+    if (survey.groupsOnly || (notes.length === 0 && stored === (rules.get(group) ?? undone))) return;
+    const nameGone = withdrawal === 'absent' || has('name-withdrawn', 'name-missing', 'not-restored');
+    for (const note of [{ membership: { group, stored, nameGone } }, ...notes])
+      addNote(survey.notebook, 'user', user, note);
   });
   groupNotes.forEach((note, group) => addNote(survey.notebook, 'group', group, note));
   survey.rules = [...rules];
 }
 
-function isStored(due: boolean, removal: Outcome[] | undefined, restoration: Outcome[] | undefined): boolean {
-  if (wentAsAsked(removal, 'in-doubt')) return due && wentAsAsked(restoration, 'unchanged');
-  return !hasOutcome(removal, 'not-stored', 'user-gone', 'group-gone');
-}
-
-function remarkOn(survey: Survey, group: string, { code, detail }: Outcome): Note[] {
-  if (code === 'group-refused') return [{ code: 'cutover-refused', detail: group }];
-  if (!isFindingCode(code)) return [];
-  return [
-    { code, detail: code === 'user-gone' ? undefined : [group, afford(survey, detail)].filter(Boolean).join(', ') },
-  ];
+function noteOn(survey: Survey, group: string, { code, detail }: Remark): Note {
+  return {
+    code,
+    detail: code === 'user-gone' ? undefined : [group, afford(survey, detail)].filter(Boolean).join(', '),
+  };
 }
 
 async function noteFindings({ records, run }: Snapshot, survey: Survey, page: number): Promise<void> {
   const ofValidation = page < (run.validation?.findings.pages ?? 0);
   for (const { type, id, code, detail } of await readPage(records, run, page)) {
     if (!type || (survey.groupsOnly && type === 'user') || (!ofValidation && code !== 'many-groups')) continue;
-    const kept = DETAILS_THAT_NAME_GROUPS.includes(code) ? detail : afford(survey, detail);
+    const kept = hasTrait(code, 'lists-groups') ? detail : afford(survey, detail);
     addNote(survey.notebook, type, id, { code, detail: kept });
   }
 }

@@ -1,11 +1,10 @@
-import { fatesOf, membershipKey, migratedGroups, removals } from '../../engine/run/journal';
+import { isRemoved, membershipRecords, membershipsOf, userRecords } from '../../engine/history/journal';
 import { headerOf, type Work } from '../../engine/run/phase';
 import { askInFull } from '../../platform/aem/in-full';
 import { isAddressable, type Expectation } from '../../platform/aem/protocol';
 import { describeLag, findLag, narrow, type Lag } from '../pods/lag';
-import { notArrived, stillMissing, waitForSync } from '../pods/waiting';
+import { notArrived, skipsWaits, stillMissing, waitForSync } from '../pods/waiting';
 import { namePods } from '../../platform/aem/pods';
-import { skipsWaits } from '../pods/deliveries';
 
 /** The rows of the task's chunk that the next batch covers. `to` is the first row after the batch. */
 export interface Span {
@@ -41,12 +40,9 @@ export const namesAreEverywhere: Barrier = async (work, { from, to }) => {
 
 /** Before members are restored. Restoring would undo, on all pods, a revocation that so far only another pod has. */
 export const revocationsHaveArrived: Barrier = async (work, { from, to }) => {
-  const { run, task, plan, aem, pods } = work;
-  const { policy, createdAt } = plan.spec;
-  const removed = await removals(run, plan, task.chunk);
-  const pairs = (await plan.rows('memberships', task.chunk)).filter(
-    (_, row) => removed[row] && row >= from && row < to,
-  );
+  const { task, plan, aem, pods } = work;
+  const { policy } = plan.spec;
+  const pairs = (await membershipRecords(work, task.chunk)).slice(from, to).filter(isRemoved);
   const expectations = expecting('named', pairs);
   const lag = await findLag(pods, { policy, expectations, leader: aem });
   const result = await waitForSync(work, {
@@ -58,10 +54,8 @@ export const revocationsHaveArrived: Barrier = async (work, { from, to }) => {
 
   for (const [pod, rows] of lag.byPod) {
     const nameless = rows.flatMap((row) => pairs[row] ?? []).map(({ user, group }) => ({ user, group }));
-    const evidence = await askInFull(nameless, (items) =>
-      pod.findEvidence({ policy, since: createdAt, ownStamps: [], items }),
-    );
-    const revoked = nameless[evidence.indexOf('revoked')];
+    const traces = await askInFull(nameless, (items) => pod.findTraces({ policy, ownStamps: [], items }));
+    const revoked = nameless.find((_, at) => traces[at]?.revocation && !traces[at].revocation.supersededAt);
     if (!revoked) continue;
     const what = `the revocation of ${revoked.user} from ${revoked.group} has not reached ${namePods([aem])}`;
     throw notArrived(
@@ -97,18 +91,17 @@ function groupsOf(pairs: Pair[]): string[] {
 export const membersAreEverywhere: Barrier = async (work, { from, to }) => {
   const { run, task, plan, pods } = work;
   if (!run.reach['remove-members']) return true;
-  const migrated = await migratedGroups(plan);
-  const pairs = (await plan.rows('users', task.chunk))
+  const pairs = (await userRecords(work, task.chunk))
     .slice(from, to)
-    .filter(({ id, exclusion }) => exclusion === undefined && isAddressable(id))
-    .flatMap(({ id, groups }) => groups.filter((group) => migrated.has(group)).map((group) => ({ user: id, group })));
+    .flatMap(({ user: { id }, groups }) => (isAddressable(id) ? groups.map((group) => ({ user: id, group })) : []));
   const expectations = expecting('independent', pairs);
   const dependent = await findLag(pods, { policy: plan.spec.policy, expectations, dropCaches: true });
 
   // Someone who was removed from the group during the hold depends on the name too, and is meant to lose it.
-  const keys = pairs.map(membershipKey);
-  const fates = await fatesOf(run, plan, new Set(dependent.rows.flatMap((row) => keys[row] ?? [])));
-  const lag = narrow(dependent, (row) => fates.get(keys[row] ?? '') === 'restored');
+  const records = await membershipsOf(work, new Set(dependent.rows.flatMap((row) => pairs[row]?.user ?? [])));
+  const isRestored = ({ user = '', group }: Partial<Pair> = {}): boolean =>
+    records.get(user)?.some((record) => record.group === group && record.fate === 'restored') ?? false;
+  const lag = narrow(dependent, (row) => isRestored(pairs[row]));
   const what = describeLag(lag, 'restored member(s)', expectations);
   const result = await waitForSync(work, { topic: 'restored', missing: lag.rows, what });
   if (result === 'over' || result === 'waiting') return result === 'over';

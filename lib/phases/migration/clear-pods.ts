@@ -1,8 +1,7 @@
 import { findingsFor } from '../../engine/findings/finding';
 import { without } from '../../engine/plan/tables';
 import { PHASES } from '../../engine/run/agenda';
-import { madeLinks } from '../../engine/run/handover-journal';
-import { removedTwins, reversions } from '../../engine/run/journal';
+import { groupRecords, isUndone, linkRecords, userRecords } from '../../engine/history/journal';
 import { headerOf, moveOn, type Phase, type Work } from '../../engine/run/phase';
 import type { Item } from './writing';
 
@@ -10,25 +9,25 @@ import type { Item } from './writing';
 // asks each pod to remove what is left there. A pod that has nothing left changes nothing.
 
 /** The names have been overwritten, which reaches every pod. This removes the external ID and the timestamps. */
-export const clearUsers = clearing('clear-users', async ({ run, plan, task: { chunk } }) => {
-  const reverted = await reversions(run, plan, chunk);
-  return (await plan.rows('users', chunk)).map(({ id }, row) => {
-    if (!reverted[row]) return undefined;
-    const { prior, takenBack, revoked } = reverted[row];
+export const clearUsers = clearing('clear-users', async (work) =>
+  (await userRecords(work, work.task.chunk)).map(({ user, prior, reversion }) => {
+    if (!reversion) return undefined;
+    const { takenBack, revoked } = reversion;
     // If this pod lacks a stored membership, the name stays, unless the rollback has found the membership revoked.
-    return { user: id, prior, groups: takenBack, unrestored: without(takenBack, revoked) };
-  });
-});
+    return { user: user.id, prior, groups: takenBack, unrestored: without(takenBack, revoked) };
+  }),
+);
 
-export const clearTwins = clearing('clear-twins', async ({ run, plan, task: { chunk } }) => {
-  const removed = await removedTwins(run, plan, chunk);
-  return (await plan.rows('groups', chunk)).map(
-    ({ id, holders }, row) => removed[row] && { group: id, created: removed[row] === 'created', holders },
-  );
-});
+export const clearTwins = clearing('clear-twins', async (work) =>
+  (await groupRecords(work, work.task.chunk)).map((record) =>
+    isUndone(record)
+      ? { group: record.group.id, created: record.work === 'created', holders: record.group.holders }
+      : undefined,
+  ),
+);
 
-export const clearLinks = clearing('clear-links', async ({ run, plan, task: { chunk } }) =>
-  (await madeLinks(run, plan, chunk)).map((link) =>
+export const clearLinks = clearing('clear-links', async (work) =>
+  (await linkRecords(work, work.task.chunk)).map((link) =>
     link?.isRemoved ? { group: link.group, name: link.name, work: link.work, holders: link.holders } : undefined,
   ),
 );

@@ -1,4 +1,5 @@
-import { needsTwin } from '../../engine/run/journal';
+import { needsTwin } from '../../engine/history/journal';
+import { twinName } from '../../engine/plan/spec';
 import { groupsAreAlike } from './barriers';
 import { writing } from './writing';
 
@@ -6,7 +7,12 @@ import { writing } from './writing';
 export const createTwins = writing({
   route: 'create-twins',
   counts: 'twinsCreated',
+  things: 'twin(s)',
   barrier: groupsAreAlike,
-  items: async ({ plan, task }) =>
-    (await plan.rows('groups', task.chunk)).map((group) => (needsTwin(group) ? { group: group.id } : undefined)),
+  items: (_, records) => records.map(({ group }) => (needsTwin(group) ? { group: group.id } : undefined)),
+  written: ({ group: { id }, work }, spec) =>
+    work && {
+      change: { change: `twin-${work}`, group: id, twin: twinName(id, spec) },
+      expectation: { expect: 'nested', groups: [id] },
+    },
 });

@@ -1,23 +1,16 @@
+import { hasTrait } from '../../engine/findings/catalogue';
+import { namesLeadingTo } from '../../engine/history/judge-membership';
+import { hasOutcome, remarksIn, userRecords, type Remark, type UserRecord } from '../../engine/history/journal';
 import { twinName } from '../../engine/plan/spec';
-import { handovers, isHandedOver, linksInPlace } from '../../engine/run/handover-journal';
-import { conversions, hasOutcome } from '../../engine/run/journal';
+import { task as newTask, type Task } from '../../engine/run/agenda';
 import { headerOf, moveOn, type Phase, type Work } from '../../engine/run/phase';
 import { nameAtLogin, readAssertions } from '../../engine/run/stored-export';
 import type { Batch } from '../../platform/aem/bundle';
 import { isAddressable, type Outcome } from '../../platform/aem/protocol';
 import type { Span } from './barriers';
 import { exportOf, isAccepted, tallyOf } from './handing-over';
+import { watchNestings } from './link-groups';
 import { describe, writing } from './writing';
-
-/** The reasons for which a comparison with an export does not hand a user over. */
-const BY_EXPORT = [
-  'idp-unknown-user',
-  'idp-other-id',
-  'idp-disabled-user',
-  'idp-too-many-groups',
-  'idp-would-lose',
-  'idp-would-gain',
-];
 
 interface Item {
   user: string;
@@ -26,46 +19,57 @@ interface Item {
   /** In a dry run, the groups that the map would give. */
   assumed?: string[];
   accepted?: boolean;
+  /** For a user whom the IdP has already, the groups that have stayed stored. */
+  stored?: string[];
 }
 
 /** A user who is not handed over yet. AEM is asked about the user, unless `left` already gives a reason not to. */
 interface Candidate {
   item: Item;
-  left?: Omit<Outcome, 'index'>[];
+  left?: { code: string; detail?: string }[];
 }
 
 /** Lets the IdP sync the users that step 2 converted. With an export, AEM checks that each user keeps their access. */
 export const handOver = writing({
   route: 'hand-over',
   counts: 'usersHandedOver',
-  // A repair or the Java service may have set a user's timestamps ahead again. `candidatesOf` decides whom to send.
+  things: 'hand-over(s)',
+  // `candidatesOf` decides whom to send.
   retriesIf: () => true,
   keepsEarlierOn: 'unchanged',
-  items: async (work) => (await candidatesOf(work)).map((each) => (each?.left ? undefined : each?.item)),
+  items: async (work, records) =>
+    (await candidatesOf(work, records)).map((each) => (each?.left ? undefined : each?.item)),
   header,
-  async afterBatch(work, span, changed) {
+  async afterBatch(work, batch) {
     const { task, plan } = work;
-    const left = leftIn(await candidatesOf(work), span);
+    const left = leftIn(await candidatesOf(work, await userRecords(work, task.chunk)), batch);
     await plan.amend(
       'hand-over',
       task.chunk,
       left.map(({ outcome }) => outcome),
     );
     work.report(left.flatMap(({ outcome, item }) => describe(outcome, item)));
-    await confirmAsserted(work, span);
-    if (!task.stage) return;
-    const now = [...(await plan.outcomes('hand-over', task.chunk))].filter(
-      ([row]) => row >= span.from && row < span.to,
-    );
-    tallyOf(work).usersHandedOver += changed;
-    tallyOf(work).usersLeft += now.filter(([, outcomes]) => isLeft(outcomes)).length;
+    const further = await watchNestings(work, batch.outcomes);
+    await confirmAsserted(work, batch);
+    if (!task.stage) return further;
+    tallyOf(work).usersHandedOver += batch.changed;
+    tallyOf(work).usersLeft += countLeft([...batch.outcomes, ...left.map(({ outcome }) => outcome)]);
+    if (hasOutcome(batch.outcomes, 'names-sent')) task.hasNamed = true;
+    return further;
   },
+  // Step 3 now finds the names for the memberships that it had to keep.
+  afterLastBatch: ({ task }): Task[] => (task.hasNamed ? [newTask('remove-members')] : []),
+  written: ({ user: { id: user }, handover }, spec) =>
+    handover && {
+      change: { change: 'user-handed-over', user, stamp: spec.createdAt },
+      expectation: { expect: 'handed-over', user, groups: [] },
+    },
 });
 
 /** The dry run of a hand-over. AEM makes the same checks, and saves nothing. */
 export const tryHandOver: Phase = async (work) => {
   const { task, plan, aem, size } = work;
-  const candidates = await candidatesOf(work);
+  const candidates = await candidatesOf(work, await userRecords(work, task.chunk));
   const due = candidates.flatMap((each, row) =>
     each && !each.left && row >= task.row ? { row, item: each.item } : [],
   );
@@ -82,10 +86,8 @@ export const tryHandOver: Phase = async (work) => {
     ...outcomes.flatMap((outcome) => describe(outcome, items[outcome.index] ?? { user: '' })),
     ...left.flatMap(({ outcome, item }) => describe(outcome, item)),
   ]);
-  const leftByAem = outcomes.filter((outcome) => isLeft([outcome]));
   tallyOf(work).usersHandedOver += changed;
-  tallyOf(work).usersLeft +=
-    new Set(leftByAem.map(({ index }) => index)).size + new Set(left.map(({ item }) => item)).size;
+  tallyOf(work).usersLeft += countLeft(outcomes) + countLeft(left.map(({ outcome }) => outcome));
   return { items: done, done: moveOn(task, span.to, candidates.length, plan.chunks('users').length) };
 };
 
@@ -95,8 +97,10 @@ async function header({ task, plan, site }: Work): Promise<Partial<Batch>> {
   return { policy: { ...policy, acceptedGains: task.handover?.accept ?? [] }, ownStamps: await site.ownStamps() };
 }
 
-function isLeft(outcomes: Outcome[]): boolean {
-  return !isHandedOver(outcomes) && !hasOutcome(outcomes, 'unchanged');
+/** How many rows have a finding, other than that a difference was accepted. */
+function countLeft(outcomes: Outcome[]): number {
+  const reasons = outcomes.filter((outcome) => remarksIn(outcome).some(({ code }) => code !== 'difference-accepted'));
+  return new Set(reasons.map(({ index }) => index)).size;
 }
 
 function leftIn(candidates: (Candidate | undefined)[], { from, to }: Span): { outcome: Outcome; item: Item }[] {
@@ -108,24 +112,21 @@ function leftIn(candidates: (Candidate | undefined)[], { from, to }: Span): { ou
     );
 }
 
-async function candidatesOf(work: Work): Promise<(Candidate | undefined)[]> {
-  const { run, task, plan, records } = work;
+async function candidatesOf(work: Work, records: UserRecord[]): Promise<(Candidate | undefined)[]> {
+  const { task, plan } = work;
   const stored = await exportOf(work);
-  const { groups, absent } = await readAssertions(records, stored?.chunks[task.chunk]);
-  const earlier = await plan.outcomes('hand-over', task.chunk);
-  const handoverOf = await handovers(run, plan, task.chunk);
+  const { groups, absent } = await readAssertions(work.records, stored?.chunks[task.chunk]);
   // A chunk can have over a million memberships, so the users share one string for each name.
   const loginNames = new Map<string, string>();
-
-  return (await conversions(run, plan, task.chunk)).map(({ user: { id: user }, conversion }, row) => {
-    const before = earlier.get(row);
-    const wasTaken = handoverOf(row) !== undefined || hasOutcome(before, 'unchanged');
-    // With `--timestamps now`, no user's timestamps are ever set ahead again.
-    const mayBeProtected = groups.has(user) && plan.spec.timestamps === 'ahead';
-    if (!conversion || (wasTaken && !mayBeProtected)) return undefined;
+  return records.map(({ user: { id: user }, groups: planned, wasIdps, conversion, handover, notHandedOver }) => {
+    const wasTaken = wasIdps || handover !== undefined || notHandedOver?.length === 0;
+    // Version 0.2 set the timestamps ahead again at a grant or a repair, and so can other code.
+    const mayBeProtected = !wasIdps && plan.spec.timestamps === 'ahead';
+    const kept = wasIdps && planned.length > 0 ? planned : undefined;
+    if (wasTaken ? !groups.has(user) || !(kept ?? mayBeProtected) : !conversion) return undefined;
     // A finding from an export stays valid until another export shows something else.
-    if (!stored) return { item: { user }, left: hasOutcome(before, ...BY_EXPORT) ? before : undefined };
-
+    const isShown = ({ code }: Remark): boolean => hasTrait(code, 'shown-by-export');
+    if (!stored) return { item: { user }, left: notHandedOver?.some(isShown) ? notHandedOver : undefined };
     const idpGroups = groups.get(user);
     const isTooMany = idpGroups !== undefined && idpGroups.length > (stored.groupLimit ?? Infinity);
     const accepted = isAccepted(work, user) || undefined;
@@ -139,9 +140,8 @@ async function candidatesOf(work: Work): Promise<(Candidate | undefined)[]> {
       return loginNames.get(name) ?? name;
     });
     const mapped = task.handover?.dryRun ? stored.map.filter(({ idpGroup }) => idpGroups?.includes(idpGroup)) : [];
-    return {
-      item: { user, asserted: names.filter(isAddressable), assumed: mapped.map(({ group }) => group), accepted },
-    };
+    const assumed = mapped.map(({ group }) => group);
+    return { item: { user, asserted: names.filter(isAddressable), assumed, accepted, stored: kept } };
   });
 }
 
@@ -149,19 +149,22 @@ async function candidatesOf(work: Work): Promise<(Candidate | undefined)[]> {
  * Records which groups the export has for these users. If a later sync removes one, that is a revocation at the IdP.
  */
 async function confirmAsserted(work: Work, { from, to }: Span): Promise<void> {
-  const { run, task, plan, records, site } = work;
+  const { task, plan, records, site } = work;
   const stored = await exportOf(work);
   if (!stored) return;
   const { idp } = plan.spec.policy;
   const { groups } = await readAssertions(records, stored.chunks[task.chunk]);
-  const links = await linksInPlace(run, plan);
+  // The nestings that this batch relies on are in the plan, and not marked yet.
+  const links = await plan.allRows('links');
+  const leading = new Map<string, string[]>();
   const confirmed = new Set<string>();
   for (const user of (await plan.rows('users', task.chunk)).slice(from, to)) {
     const names = groups.get(user.id)?.map((name) => nameAtLogin(name, idp, stored.namesAsExported)) ?? [];
-    const isAsserted = (group: string): boolean =>
-      names.includes(twinName(group, plan.spec)) ||
-      links.some((link) => link.group === group && names.includes(link.name));
-    user.groups.filter(isAsserted).forEach((group) => confirmed.add(group));
+    for (const group of user.groups) {
+      if (!leading.has(group))
+        leading.set(group, [twinName(group, plan.spec), ...namesLeadingTo(group, { links, idp })]);
+      if (leading.get(group)?.some((name) => names.includes(name))) confirmed.add(group);
+    }
   }
   await site.confirmAsserted(idp, confirmed);
 }

@@ -1,7 +1,6 @@
-import type { Work } from '../../engine/run/phase';
+import { findingsOf, type Work } from '../../engine/run/phase';
 import type { StoredExport } from '../../engine/run/stored-export';
 import type { Validation } from '../../engine/run/validation';
-import { findingsOf } from '../validation/coverage';
 
 // Functions that the phases of a hand-over share.
 

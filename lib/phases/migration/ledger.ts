@@ -1,4 +1,4 @@
-import { refusedGroups } from '../../engine/run/journal';
+import { refusedGroups } from '../../engine/history/journal';
 import { FINISHED, NOT_YET, type Phase, type Work } from '../../engine/run/phase';
 import { agendaOf, goalOf, type Refusal } from '../../engine/run/state';
 import { enter } from '../../engine/run/transitions';

@@ -1,10 +1,12 @@
 import { explain, findingsFor, type Finding } from '../../engine/findings/finding';
+import { entitledTo, openInquiry } from '../../engine/history/inquiry';
 import type { PlannedLink } from '../../engine/plan/tables';
+import { task as newTask, type Task } from '../../engine/run/agenda';
 import { FINISHED, type Phase, type Work } from '../../engine/run/phase';
 import { activeAgendaOf } from '../../engine/run/state';
 import { nameAtLogin, readAssertions, type StoredExport } from '../../engine/run/stored-export';
 import { askInFull } from '../../platform/aem/in-full';
-import { isAddressable, MAX_ITEMS, type Expectation } from '../../platform/aem/protocol';
+import { isAddressable, MAX_ITEMS, type Expectation, type Link, type Outcome } from '../../platform/aem/protocol';
 import { findLag } from '../pods/lag';
 import { exportOf, isAccepted, tallyOf } from './handing-over';
 import { writing } from './writing';
@@ -36,8 +38,8 @@ export const checkLinks: Phase = async (work) => {
   if (!agenda) tally.groupsLinked = wanted.length;
   else if (agenda.refusal) agenda.tasks.splice(1, agenda.tasks.filter(({ handover }) => handover).length - 1);
   else
-    await plan.append(
-      'links',
+    await addLinks(
+      work,
       wanted.map(({ link }) => link),
     );
   return FINISHED;
@@ -47,42 +49,72 @@ export const checkLinks: Phase = async (work) => {
 export const linkGroups = writing({
   route: 'link-groups',
   counts: 'groupsLinked',
+  things: 'link(s)',
   items: async ({ plan, task }) =>
-    (await plan.rows('links', task.chunk)).map(({ group, name, holders }) => ({
+    (await plan.rows('links', task.chunk)).map(({ group, name, local, holders }) => ({
       group,
       name,
+      local,
       admitted: holders,
       // A query cannot list more holders. The export has shown whom the IdP has in the group.
       othersChecked: holders.length >= MAX_ITEMS,
     })),
   header: ({ task, plan }) =>
     Promise.resolve({ policy: { ...plan.spec.policy, acceptedGains: task.handover?.accept ?? [] } }),
-  afterBatch(work, _span, changed) {
+  afterBatch(work, { changed }) {
     if (work.task.stage) tallyOf(work).groupsLinked += changed;
-    return Promise.resolve();
+    return [];
   },
+  written: (link) =>
+    link && !link.local
+      ? {
+          change: { change: `link-${link.work}`, group: link.group, name: link.name },
+          expectation: { expect: 'linked', name: link.name, groups: [link.group] },
+        }
+      : undefined,
 });
+
+/** Adds the nestings that a batch of the hand-over has relied on to the links, so that they are watched and repaired. */
+export async function watchNestings(work: Work, outcomes: Outcome[]): Promise<Task[]> {
+  const { plan, aem } = work;
+  const known = await plan.allRows('links');
+  const links: Link[] = [];
+  for (const { code, groups: [group = '', name = ''] = [] } of outcomes) {
+    const isNew = ![...known, ...links].some((link) => link.group === group && link.name === name);
+    if (code.startsWith('relies-on') && isNew)
+      links.push({ group, name, local: code === 'relies-on-local' || undefined });
+  }
+  const found = await askInFull(links, (some) => aem.findLinks(plan.spec.policy, some));
+  await addLinks(
+    work,
+    links.map((link, row) => ({ ...link, parents: found[row]?.parents, holders: found[row]?.holders ?? [] })),
+  );
+  return links.length > 0 ? [newTask('link-groups')] : [];
+}
+
+/** A hand-over without links has moved past the empty table. The new rows must not count as made because of that. */
+function addLinks({ run, plan }: Work, links: PlannedLink[]): Promise<void> {
+  const [reach, chunk] = [run.reach['link-groups'], plan.chunks('links').length];
+  if (reach && reach.chunk > chunk) run.reach['link-groups'] = { chunk, row: 0 };
+  return plan.append('links', links);
+}
 
 async function findWanted(work: Work, { map, namesAsExported }: StoredExport): Promise<Wanted[]> {
   const { policy } = work.plan.spec;
   const links = map.map(({ group, idpGroup }) => ({ group, name: nameAtLogin(idpGroup, policy.idp, namesAsExported) }));
   const found = await askInFull(links, (some) => work.aem.findLinks(policy, some));
-  return found.flatMap(({ twin, group, obstacle, strangers, holders, parents }, row) => {
+  const wanted: Wanted[] = [];
+  for (const [row, { twin, group, obstacle, strangers, holders, parents }] of found.entries()) {
     const [idpGroup = '', name = ''] = [map[row]?.idpGroup, links[row]?.name];
-    if (twin === 'nested') return [];
+    if (twin === 'nested') continue;
     if (obstacle !== undefined) {
       refuse(work, findingsFor(obstacle, { id: group, type: 'group' }, name));
-      return [];
+      continue;
     }
-    refuse(
-      work,
-      unacceptedGains(
-        work,
-        strangers.map((user) => ({ user, group })),
-      ),
-    );
-    return { idpGroup, link: { group, name, holders, parents } };
-  });
+    await refuseGains(work, group, strangers);
+    wanted.push({ idpGroup, link: { group, name, holders, parents } });
+  }
+  return wanted;
 }
 
 /** Whoever the IdP has in a linked group gets the local group at their next sync, or at their first login. */
@@ -95,19 +127,26 @@ async function checkMembers(work: Work, wanted: Wanted[], blobs: string[]): Prom
     );
   const expectations = pairs.map(({ user, group }): Expectation => ({ expect: 'member', user, groups: [group] }));
   const { rows } = await findLag([work.aem], { policy: work.plan.spec.policy, expectations });
-  refuse(
-    work,
-    unacceptedGains(
+  const lacking = rows.flatMap((row) => pairs[row] ?? []);
+  for (const group of new Set(lacking.map((pair) => pair.group))) {
+    await refuseGains(
       work,
-      rows.flatMap((row) => pairs[row] ?? []),
-    ),
-  );
+      group,
+      lacking.flatMap((pair) => (pair.group === group ? pair.user : [])),
+    );
+  }
 }
 
-function unacceptedGains(work: Work, gains: { user: string; group: string }[]): Finding[] {
-  return gains
-    .filter(({ user, group }) => !isAccepted(work, user, group))
-    .map(({ user, group }) => ({ code: 'link-would-admit', id: user, type: 'user', detail: group }));
+/** Someone who has lost the group, for instance because the IdP has renamed it, gains nothing by getting it back. */
+async function refuseGains(work: Work, group: string, lacking: string[]): Promise<void> {
+  const users = lacking.filter((user) => !isAccepted(work, user, group));
+  if (users.length === 0) return;
+  const entitled = await entitledTo(await openInquiry(work.site, work.pods, work.plan.spec.policy, work), group, users);
+  const strangers = users.filter((user) => !entitled.has(user));
+  refuse(
+    work,
+    strangers.map((id) => ({ code: 'link-would-admit', id, type: 'user', detail: group })),
+  );
 }
 
 /** A dry run only reports, and goes on as if the links were made. */

@@ -1,7 +1,11 @@
 import { findingsFor } from '../../engine/findings/finding';
+import { belongsToIdp, readHistories } from '../../engine/history/history';
+import { plannedConversion } from '../../engine/history/journal';
+import { twinName } from '../../engine/plan/spec';
 import type { PlannedGroup, PlannedUser } from '../../engine/plan/tables';
 import type { Work } from '../../engine/run/phase';
 import { askInFull } from '../../platform/aem/in-full';
+import type { UserFacts } from '../../platform/aem/protocol';
 
 // What a plan finds out about its users' next login through the IdP.
 
@@ -23,9 +27,42 @@ export function countManagedUsers(work: Work, groups: PlannedGroup[], users: Pla
   const { task, plan } = work;
   const managed = new Set(groups.filter((group) => group.managedByIdp && !group.exclusion).map(({ id }) => id));
   if (plan.spec.timestamps === 'now' || managed.size === 0) return;
-  const more = users.filter((user) => !user.exclusion && user.groups.some((group) => managed.has(group)));
+  const more = users.filter(
+    (user) => !user.exclusion && !user.isIdps && user.groups.some((group) => managed.has(group)),
+  );
   task.managed = (task.managed ?? 0) + more.length;
   if (!last) return;
   const detail = `${task.managed} user(s) in ${[...managed].join(', ')}`;
   work.report(findingsFor('idp-revocations-end', { id: plan.spec.policy.idp }, detail));
+}
+
+/** The users whom the IdP has taken over. Other code may have set their timestamps ahead, which only the records show. */
+export async function findIdpsUsers(
+  { plan, site }: Work,
+  users: UserFacts[],
+  migrated: Set<string>,
+): Promise<Set<UserFacts>> {
+  const heldBack = users.filter((user) => user.sync === 'held-back' && plannedConversion(user, migrated, plan.spec));
+  const runs = heldBack.length > 0 ? (await site.survey()).runs : [];
+  const mayHaveIdps = runs.some(
+    ({ run, plan: { spec } }) => run.reach['hand-over'] ?? run.counts.usersOfIdp ?? spec.timestamps === 'now',
+  );
+  const histories = await readHistories(
+    mayHaveIdps ? runs : [],
+    heldBack.map(({ id }) => id),
+  );
+  return new Set(users.filter(({ id, sync }) => sync === 'due' || belongsToIdp(histories.get(id.toLowerCase()) ?? [])));
+}
+
+/** Reports the memberships of such a user that stay stored, because the IdP has not sent them, and returns how many. */
+export function reportUnsent(work: Work, { id, groups, state, linked }: UserFacts, migrated: Set<string>): number {
+  const { counts } = work.run;
+  const isSent = (group: string): boolean =>
+    [group, ...(state.names ?? [])].includes(twinName(group, work.plan.spec)) || linked?.includes(group) === true;
+  const unsent = groups.filter((group) => migrated.has(group) && !isSent(group));
+  counts.usersOfIdp = (counts.usersOfIdp ?? 0) + 1;
+  if (unsent.length === 0) return 0;
+  counts.membershipsStaying = (counts.membershipsStaying ?? 0) + unsent.length;
+  work.report(findingsFor('belongs-to-idp', { id, type: 'user' }, unsent.join(', ')));
+  return unsent.length;
 }

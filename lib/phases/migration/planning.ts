@@ -11,10 +11,10 @@ import { enter } from '../../engine/run/transitions';
 import { estimate } from './estimate';
 import { refuseNearMisses } from './exclusions';
 import { nextInScope } from './inventory';
-import { migratedGroups, needsTwin, plannedConversion } from '../../engine/run/journal';
+import { migratedGroups, needsTwin, plannedConversion } from '../../engine/history/journal';
 import { reportOtherIdps } from './other-idps';
 import { trackUnservedTwins } from './unserved-twins';
-import { countManagedUsers, withOtherNames } from './next-login';
+import { countManagedUsers, findIdpsUsers, reportUnsent, withOtherNames } from './next-login';
 
 /** Microsoft Entra ID leaves the group claim out of a SAML assertion if a user has more groups than this. */
 const MOST_GROUPS_IN_A_CLAIM = 150;
@@ -75,17 +75,22 @@ export const planUsers: Phase = async (work) => {
   const listedGroups = spec.lists.groups && new Set(groups.map(({ id }) => id));
   const otherNames = new Map(groups.flatMap(({ id, otherName }) => (otherName ? [[id, otherName]] : [])));
 
+  const idps = await findIdpsUsers(work, page.found, migrated);
   const users: (UserFacts & PlannedUser)[] = [];
-  const affectedBefore = task.affected;
   for (const facts of page.found) {
     if (listedGroups && !facts.groups.some((group) => listedGroups.has(group))) continue;
     if (task.affected === spec.limit && spec.limit !== undefined) break;
-    const user = { ...facts, ...exclusionOf(facts, migrated, isExcluded, otherNames) };
+    const user = {
+      ...facts,
+      ...exclusionOf(facts, migrated, isExcluded, otherNames),
+      isIdps: idps.has(facts) || undefined,
+    };
     users.push(user);
+    const staying = user.isIdps && !user.exclusion ? reportUnsent(work, user, migrated) : 0;
     if (plannedConversion(user, migrated, spec)) {
       run.counts.usersToConvert++;
       if (facts.hasPassword) run.counts.localPasswords++;
-    } else if (membershipsOf(user, migrated, plan).length === 0) continue;
+    } else if (membershipsOf(user, migrated, plan).length === staying) continue;
     task.affected = (task.affected ?? 0) + 1;
     if (user.principals.length > MOST_GROUPS_IN_A_CLAIM + 1)
       work.report([{ code: 'many-groups', id: user.id, type: 'user' }]);
@@ -98,7 +103,9 @@ export const planUsers: Phase = async (work) => {
   const leftOut = users.filter(({ exclusion }) => hasTrait(exclusion, 'found-by-planning')).map(({ id }) => id);
   await plan.append('users', users, {
     named: users.some(({ state }) => Boolean(state.names?.length)),
-    unaffected: task.affected === affectedBefore || undefined,
+    unaffected:
+      !users.some((user) => plannedConversion(user, migrated, spec) ?? membershipsOf(user, migrated, plan)[0]) ||
+      undefined,
     leftOut: leftOut.length > 0 ? await records.putBlob(leftOut) : undefined,
   });
   run.counts.users += users.length;
@@ -171,6 +178,7 @@ export const finishPlan: Phase = (work) => {
       { code: 'local-passwords', id: plan.spec.policy.idp, detail: `${run.counts.localPasswords} user(s)` },
     ]);
   }
+  run.counts.membershipsToRemove = Math.max(0, run.counts.membershipsToRemove - (run.counts.membershipsStaying ?? 0));
   run.estimate = estimate(run, plan, settings);
   enter(run, 'finishPlan', { status: 'planned' });
   return Promise.resolve(FINISHED);

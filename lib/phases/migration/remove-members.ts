@@ -1,9 +1,9 @@
 import type { Membership } from '../../platform/aem/protocol';
+import { findEntries } from '../../engine/history/history';
+import { hasOutcome, isRemoved, membershipKey, migratedGroups } from '../../engine/history/journal';
 import type { Plan } from '../../engine/plan/plan';
-import { narrowsUsers } from '../../engine/plan/spec';
+import { narrowsUsers, twinName } from '../../engine/plan/spec';
 import { task } from '../../engine/run/agenda';
-import type { Phase } from '../../engine/run/phase';
-import { conversionOf, hasOutcome, membershipKey, migratedGroups } from '../../engine/run/journal';
 import { namesAreEverywhere } from './barriers';
 import { writing } from './writing';
 
@@ -17,42 +17,52 @@ const MOST_SCATTERED_REMOVALS = 1_000;
 /**
  * Step 3. If a membership is no longer stored, someone has revoked it. Its name is removed before the step continues.
  */
-export const removeMembers: Phase = (work) =>
-  removeBatch(narrowsUsers(work.plan.spec) ? { ...work, size: Math.min(work.size, MOST_SCATTERED_REMOVALS) } : work);
-
-const removeBatch = writing({
+export const removeMembers = writing({
   route: 'remove-members',
   counts: 'membershipsRemoved',
+  things: 'removal(s)',
   barrier: namesAreEverywhere,
-  retries: ['group-refused', 'write-failed', 'unsafe-change'],
-  async items({ plan, task: { chunk } }) {
+  retries: ['group-refused', 'write-failed', 'unsafe-change', 'stays-stored'],
+  mostItems: ({ spec }) => (narrowsUsers(spec) ? MOST_SCATTERED_REMOVALS : Infinity),
+  async items({ plan }, records) {
     const migrated = await migratedGroups(plan);
-    const rows = await plan.rows('memberships', chunk);
-    return rows.map(({ group, user }) => (migrated.has(group) ? { group, user } : undefined));
+    return records.map(({ group, user }) => (migrated.has(group) ? { group, user } : undefined));
   },
-  followUp: (outcomes, chunk) =>
+  afterBatch: ({ task: { chunk } }, { outcomes }) =>
     hasOutcome(outcomes, 'not-stored') ? [task('withdraw-names', { chunk, oneChunk: true })] : [],
+  written(record) {
+    const { user, group, removal } = record;
+    const change = { change: 'membership-removed', user, group, inDoubt: removal === 'in-doubt' || undefined };
+    return isRemoved(record) ? { change, expectation: { expect: 'unstored', user, groups: [group] } } : undefined;
+  },
 });
 
 export const withdrawNames = writing({
   route: 'withdraw-names',
   counts: 'namesWithdrawn',
+  things: 'withdrawal(s)',
   scattered: { doneCode: 'name-withdrawn' },
-  async items({ plan, task: { chunk } }) {
-    const rows = await plan.rows('memberships', chunk);
-    const outcomes = await plan.outcomes('remove-members', chunk);
-    const revoked = rows.map((membership, row) =>
-      hasOutcome(outcomes.get(row), 'not-stored') ? membership : undefined,
+  async items(work, records) {
+    const revoked = records.filter(({ removal }) => removal === 'not-stored');
+    const repeated = await listedEarlier(work.plan, work.task.chunk, revoked);
+    const entries = await findEntries(
+      work,
+      revoked.map(({ user }) => user),
     );
-    const candidates = revoked.filter((membership) => membership !== undefined);
-    const repeated = await listedEarlier(plan, chunk, candidates);
-    const unwritten = await notWrittenByStep2(plan, candidates);
-    return revoked.map((membership) => {
-      if (!membership || repeated.has(membershipKey(membership))) return undefined;
-      const { group, user, held } = membership;
-      return { group, user, written: !held && !unwritten.has(membershipKey(membership)) };
-    });
+    const written = new Map(entries.map(({ user, conversion }) => [user.id, conversion?.groups]));
+    return records.map(({ group, user, removal }) =>
+      removal === 'not-stored' && !repeated.has(membershipKey({ group, user }))
+        ? { group, user, written: written.get(user)?.includes(group) ?? false }
+        : undefined,
+    );
   },
+  written: ({ user, group, withdrawal }, spec) =>
+    withdrawal === 'withdrawn'
+      ? {
+          change: { change: 'name-withdrawn', user, group, name: twinName(group, spec) },
+          expectation: { expect: 'unnamed', user, groups: [group] },
+        }
+      : undefined,
 });
 
 /**
@@ -68,15 +78,4 @@ async function listedEarlier(plan: Plan, chunk: number, candidates: Membership[]
     }
   }
   return repeated;
-}
-
-async function notWrittenByStep2(plan: Plan, candidates: Membership[]): Promise<Set<string>> {
-  const users = new Set(candidates.map(({ user }) => user));
-  const written = new Map<string, string[]>();
-  for await (const [user, outcomes] of plan.amendedRows('convert-users', 'users')) {
-    if (users.has(user.id)) written.set(user.id, conversionOf(user, user.groups, outcomes, plan.spec)?.groups ?? []);
-  }
-  return new Set(
-    candidates.filter(({ user, group }) => written.get(user)?.includes(group) === false).map(membershipKey),
-  );
 }

@@ -1,5 +1,5 @@
 import type { PlannedUser } from '../../engine/plan/tables';
-import { needsTwin } from '../../engine/run/journal';
+import { needsTwin } from '../../engine/history/journal';
 import type { Work } from '../../engine/run/phase';
 
 /** Tracks the new twins whose groups have no planned user as a stored member. Reports them after the `last` users. */

@@ -1,23 +1,53 @@
-import type { Outcome, Receipt, WriteRoute } from '../../platform/aem/protocol';
+import type { Batch } from '../../platform/aem/bundle';
+import type { Expectation, Outcome, Receipt, WriteRoute } from '../../platform/aem/protocol';
 import { hasTrait } from '../../engine/findings/catalogue';
 import { findingsFor, type Finding } from '../../engine/findings/finding';
+import { DONE, hasOutcome, isUndecided, RECORDS, type Journal } from '../../engine/history/journal';
+import type { Plan } from '../../engine/plan/plan';
+import type { Spec } from '../../engine/plan/spec';
 import { PHASES, task as newTask, type PhaseName, type Task } from '../../engine/run/agenda';
 import { halt } from '../../engine/run/batch';
 import { hasReached, type Counts } from '../../engine/run/checkpoint';
 import { headerOf, moveOn, NOT_YET, type Phase, type Work } from '../../engine/run/phase';
-import { DONE, hasOutcome, isUndecided } from '../../engine/run/journal';
-import { dispatch } from '../pods/deliveries';
 import type { Barrier, Span } from './barriers';
-import type { Batch } from '../../platform/aem/bundle';
 
 /** What a batch asks AEM to do to one user, one group, or one user in one group. */
 export type Item = { user: string; group?: string } | { user?: undefined; group: string };
 
-export interface Writing {
-  route: WriteRoute;
+/** Something that a run did in AEM, as the audit trail and `explain` tell it. */
+export interface Change {
+  change: string;
+  user?: string;
+  group?: string;
+  [property: string]: unknown;
+}
+
+/** What a write has done to one row, and how a pod has the row once the write has arrived. */
+export interface Written {
+  change?: Change;
+  expectation: Expectation;
+}
+
+/** One kind of write: its phase, and what it has done to each row of a chunk by some checkpoint. */
+export type Write = Phase & {
+  things: string;
+  written(journal: Journal, chunk: number): Promise<(Written | undefined)[]>;
+};
+
+type RecordOf<Route extends WriteRoute> = Awaited<
+  ReturnType<(typeof RECORDS)[(typeof PHASES)[Route]['table']]>
+>[number];
+
+export interface Writing<Route extends WriteRoute = WriteRoute> {
+  route: Route;
+  /** What a message calls these writes when a pod lacks them. */
+  things: string;
+  written(record: RecordOf<Route>, spec: Spec): Written | undefined;
   counts: keyof Counts;
   /** What to send for each row of the task's chunk. Undefined where there is nothing to do. */
-  items(work: Work): Promise<(Item | undefined)[]>;
+  items(work: Work, records: RecordOf<Route>[]): Promise<(Item | undefined)[]> | (Item | undefined)[];
+  /** A limit to the size of a batch, beside the run's pace. */
+  mostItems?(plan: Plan): number;
   /** The outcomes after which a row is sent again when the operator repeats the step. */
   retries?: string[];
   /** Like `retries`, for outcomes where the code alone is not enough to decide. */
@@ -29,12 +59,11 @@ export interface Writing {
    * the journal records each successful row with this code. Other writes go through their table once, in order.
    */
   scattered?: { doneCode: Finding['code'] };
-  /** The further tasks that the batch's outcomes require. */
-  followUp?(outcomes: Outcome[], chunk: number): Task[];
   /** Fields of the batch in addition to its items and to those from `headerOf`. */
   header?(work: Work): Promise<Partial<Batch>>;
-  /** Called with the rows that the batch has covered, and the number of them that it has changed. */
-  afterBatch?(work: Work, span: Span, changed: number): Promise<void>;
+  /** Called with what the batch has done. It returns the further tasks that this requires. */
+  afterBatch?(work: Work, batch: Span & Pick<Receipt, 'changed' | 'outcomes'>): Promise<Task[]> | Task[];
+  afterLastBatch?(work: Work): Promise<Task[]> | Task[];
   /** With several pods: what each pod must have before a batch is sent. */
   barrier?: Barrier;
   /** Ask the barrier even where this step has nothing to send, because a later step depends on it. */
@@ -42,6 +71,8 @@ export interface Writing {
   /** With several pods: the task that each pod needs after the last batch. */
   thenOnEachPod?: PhaseName;
 }
+
+type AnyWriting = Omit<Writing, 'items' | 'written'>;
 
 interface Pending {
   row: number;
@@ -53,11 +84,18 @@ interface Pending {
  * Makes the phase for one kind of write. The checkpoint alone determines which items are pending. So a repeated batch
  * of any size starts with the same items, and AEM's receipt (its stored result of the first attempt) fits it.
  */
-export function writing(step: Writing): Phase {
-  return async (work) => {
+export function writing<Route extends WriteRoute>(step: Writing<Route>): Write {
+  const recordsOf = RECORDS[PHASES[step.route].table] as (
+    journal: Journal,
+    chunk: number,
+  ) => Promise<RecordOf<Route>[]>;
+  const written: Write['written'] = async (journal, chunk) =>
+    (await recordsOf(journal, chunk)).map((record) => step.written(record, journal.plan.spec));
+  const phase: Phase = async (given) => {
+    const work = { ...given, size: Math.min(given.size, step.mostItems?.(given.plan) ?? Infinity) };
     const { run, task, plan } = work;
     const { chunk } = task;
-    const items = await step.items(work);
+    const items = await step.items(work, await recordsOf(work, chunk));
     const pending = await findPending(work, step, items);
     const hasOtherPods = run.pods?.wereSeveral === true && !task.receiptOnly;
     const span = { from: task.row, to: pending[work.size]?.row ?? items.length };
@@ -69,7 +107,7 @@ export function writing(step: Writing): Phase {
 
     const done = receipt?.done ?? 0;
     const to = pending[done]?.row ?? items.length;
-    await step.afterBatch?.(work, { from: task.row, to }, receipt?.changed ?? 0);
+    const further = await step.afterBatch?.(work, { from: task.row, to, changed: receipt?.changed ?? 0, outcomes });
     const finished = moveOn(task, to, items.length, plan.chunks(PHASES[step.route].table).length);
     if (!step.scattered && !hasReached(run, step.route, task.chunk, task.row)) {
       run.reach[step.route] = { chunk: task.chunk, row: task.row };
@@ -79,15 +117,29 @@ export function writing(step: Writing): Phase {
       items: done,
       done: finished || task.receiptOnly === true || (task.oneChunk === true && task.chunk > chunk),
       first: [
-        ...(step.followUp?.(outcomes, chunk) ?? []),
+        ...(further ?? []),
         ...(receipt && mayHaveChanged(receipt) ? dispatch(work, step.route, chunk) : []),
+        ...((finished && !task.receiptOnly && (await step.afterLastBatch?.(work))) || []),
         ...(lastly ? work.pods.map(({ pod }) => newTask(lastly, { pod })) : []),
       ],
     };
   };
+  return Object.assign(phase, { things: step.things, written });
 }
 
-async function findPending({ run, task, plan }: Work, step: Writing, items: (Item | undefined)[]): Promise<Pending[]> {
+/** Notes that a batch is on its way to the other pods, and returns the task that waits for it. */
+function dispatch({ run, aem }: Work, route: WriteRoute, chunk: number): Task[] {
+  if (!run.pods?.wereSeveral) return [];
+  const earlier = run.pods.onTheWay.filter((each) => each.route !== route || each.chunk !== chunk);
+  run.pods.onTheWay = [...earlier, { route, chunk, writer: aem.pod }];
+  return run.state.status === 'cancelled' ? [] : [newTask('await-pods')];
+}
+
+async function findPending(
+  { run, task, plan }: Work,
+  step: AnyWriting,
+  items: (Item | undefined)[],
+): Promise<Pending[]> {
   const earlier = await plan.outcomes(step.route, task.chunk);
   return items.flatMap((item, row) => {
     if (!item || row < task.row) return [];
@@ -98,7 +150,7 @@ async function findPending({ run, task, plan }: Work, step: Writing, items: (Ite
   });
 }
 
-async function send(work: Work, step: Writing, pending: Pending[]): Promise<Receipt> {
+async function send(work: Work, step: AnyWriting, pending: Pending[]): Promise<Receipt> {
   const { run, task, aem, size } = work;
   const receipt = await aem.write(step.route, {
     ...headerOf(work),
@@ -111,13 +163,13 @@ async function send(work: Work, step: Writing, pending: Pending[]): Promise<Rece
   return unknown ? { ...receipt, done: pending.length } : receipt;
 }
 
-/** That assumption is safe only for the steps that a rollback undoes. */
-function isAssumedDoneInDoubt({ route, scattered }: Writing): boolean {
-  return PHASES[route].action !== 'rollback' && !scattered;
+/** That assumption is safe only for the steps that a rollback undoes. A repair would complete an assumed hand-over. */
+function isAssumedDoneInDoubt({ route, scattered }: AnyWriting): boolean {
+  return PHASES[route].action !== 'rollback' && route !== 'hand-over' && !scattered;
 }
 
 /** Puts a receipt into the journal, the findings and the counts, and returns its outcomes by row. */
-async function record(work: Work, step: Writing, pending: Pending[], receipt: Receipt): Promise<Outcome[]> {
+async function record(work: Work, step: AnyWriting, pending: Pending[], receipt: Receipt): Promise<Outcome[]> {
   const { run, task, plan, settings } = work;
   const reported = new Set(receipt.outcomes.map(({ index }) => index));
   const silent = pending
@@ -158,8 +210,8 @@ function mayHaveChanged({ changed, done, doubtful }: Receipt): boolean {
 }
 
 export function describe({ code, detail, groups }: Outcome, item: Item): Finding[] {
-  // The validation after the cut-over reports the group.
-  if (code === 'group-refused') return [];
+  // The validation after the cut-over reports these, for as long as they last.
+  if (code === 'group-refused' || code === 'stays-stored') return [];
   if (item.user === undefined || code === 'group-gone')
     return findingsFor(code, { id: item.group ?? '', type: 'group' }, detail);
   const about = code === 'user-gone' ? [] : [...(groups ?? []), item.group, detail];

@@ -1,6 +1,7 @@
 import { askAgainSoon } from '../../engine/run/pacing';
 import type { Work } from '../../engine/run/phase';
 import type { SyncWait } from '../../engine/run/pods';
+import { agendaOf } from '../../engine/run/state';
 import { lackingMarkers, leaveMarkers } from '../../platform/aem/pods';
 import { Failure } from '../../platform/failure';
 
@@ -60,6 +61,11 @@ async function goOnWaiting(
 export function stillMissing({ task: { waiting } }: Work, topic: string, missing: number[]): number[] {
   const earlier = waiting?.topic === topic ? waiting.rows : undefined;
   return missing.filter((row) => earlier?.includes(row) ?? true);
+}
+
+/** Whether the operator has said to go on although the pods differ. */
+export function skipsWaits({ state }: Work['run']): boolean {
+  return agendaOf(state)?.skipsWaits === true;
 }
 
 /** Stops a run whose next write would not be safe. `otherwise` is what to do if waiting longer does not help. */

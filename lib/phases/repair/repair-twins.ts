@@ -1,12 +1,13 @@
 import { twinName } from '../../engine/plan/spec';
-import { Acceptances } from '../../engine/run/acceptances';
+import { Acceptances } from '../../engine/history/acceptances';
 import { task as newTask, type PhaseName, type Task } from '../../engine/run/agenda';
-import { migratedGroups } from '../../engine/run/journal';
+import { findTwinsIn, type TwinSection } from '../../engine/history/coverage';
+import { entitledTo } from '../../engine/history/inquiry';
+import { migratedGroups } from '../../engine/history/journal';
 import { moveOn, type Phase, type Work } from '../../engine/run/phase';
 import { MAX_ITEMS } from '../../platform/aem/protocol';
-import { coveredTwins, findTwinsIn, subjectOf, validationOf, type TwinSection } from '../validation/coverage';
+import { coveredTwins, inquiryOf, subjectOf, validationOf } from '../validation/coverage';
 import { twinKey, twinProblems } from '../validation/validate-groups';
-import { formerMembers } from './former-members';
 import { repairOf, reportRepair, sendRepair, type Repair } from './repairing';
 import type { Bundle } from '../../platform/aem/bundle';
 
@@ -32,6 +33,7 @@ interface Unlinked {
   group: string;
   /** The name, if it is a link and not the twin. */
   link?: string;
+  local?: boolean;
   holders: string[];
 }
 
@@ -50,7 +52,7 @@ async function findUnlinked(
     const problem = twinProblems(section, row, facts, []).find(({ code }) => code === 'twin-unlinked');
     const isLeft = repair.isExcluded(group) || (own?.has(group) === false && !(link && section.runId === run.runId));
     if (problem && !isLeft && !acceptances.includes(twinKey(section, row), problem)) {
-      return { passed: index, unlinked: { group, link: link?.name, holders: facts.holders } };
+      return { passed: index, unlinked: { group, link: link?.name, local: link?.local, holders: facts.holders } };
     }
   }
   return { passed: found.length };
@@ -61,7 +63,7 @@ async function nest(
   work: Work,
   repair: Repair,
   section: TwinSection,
-  { group, link, holders }: Unlinked,
+  { group, link, local, holders }: Unlinked,
 ): Promise<boolean> {
   const subject = { id: group, type: 'group' } as const;
   const isAccepted = repair.acceptGains?.some((id) => id.toLowerCase() === group.toLowerCase());
@@ -73,7 +75,7 @@ async function nest(
   }
   const admitted = othersChecked || isAccepted ? [] : await admittedAmong(work, repair, section, group, holders);
   const owner = await subjectOf(work, section.runId);
-  const item = { group, name: link, admitted, othersChecked };
+  const item = { group, name: link, local, admitted, othersChecked };
   const { changed, outcomes } = await sendRepair(
     work,
     repair,
@@ -113,7 +115,9 @@ async function admittedAmong(
   group: string,
   holders: string[],
 ): Promise<string[]> {
-  return [...(await formerMembers(work, policy.idp, group, holders))].filter((user) => !repair.isExcluded(user));
+  return [...(await entitledTo(await inquiryOf(work, policy), group, holders))].filter(
+    (user) => !repair.isExcluded(user),
+  );
 }
 
 /**
@@ -124,7 +128,7 @@ async function furtherTasks(work: Work, { twinsOnly, scope, dryRun }: Repair): P
   const settling = work.pods.length > 1 && !dryRun ? [newTask('compare-instances', { stage: 'request' })] : [];
   const onEach = (pods: Bundle[], phase: PhaseName, subjects: string[] = []): Task[] =>
     pods.flatMap(({ pod }) => [
-      ...(phase === 'note-revocations' ? [] : settling),
+      ...settling,
       ...[...subjects, undefined].map((subject) => newTask(phase, { stage: 'request', subject, pod })),
     ]);
   const twins = onEach(work.pods.slice(1), 'repair-twins');
@@ -133,7 +137,7 @@ async function furtherTasks(work: Work, { twinsOnly, scope, dryRun }: Repair): P
   const mended = scope === 'site' ? otherRuns : [];
   return [
     ...twins,
-    ...onEach(work.pods, 'note-revocations', otherRuns),
+    ...onEach(work.pods, 'note-revocations', mended),
     ...onEach(work.pods, 'repair-users', mended),
     ...(work.pods.length > 1 ? onEach(work.pods, 'repeat-removals', mended) : []),
   ];

@@ -1,43 +1,51 @@
-import { Acceptances } from '../../engine/run/acceptances';
-import type { Phase } from '../../engine/run/phase';
+import type { Hearing, Mend } from '../../engine/history/judgement';
+import type { Phase, Work } from '../../engine/run/phase';
 import { isUndoing } from '../../engine/run/state';
-import { subjectOf } from '../validation/coverage';
-import { examineUsers, existing } from '../validation/examine-users';
-import { byUser, type Problem } from '../validation/problem';
-import { findProblems } from '../validation/user-problems';
-import { repairOf, reportRepair, sendRepair } from './repairing';
+import { judgeForRepair, reportRepair, sendRepair, type Repair } from './repairing';
 
-/** Gives back the names and conversions that a validation would report as lost. AEM looks for evidence once more. */
-export const repairUsers: Phase = async (work) => {
-  const repair = await repairOf(work);
-  const subject = await subjectOf(work);
-  const batch = await examineUsers(work, subject, 'affected');
-  const problems = byUser(await findProblems(work, subject, existing(batch)));
-  const acceptances = await Acceptances.ofUsers(subject.records, batch.chunk);
+/** What to send for one user, if anything. `groupsFor` lists the groups of the user's problems that have a certain mend. */
+type ItemFor = (user: Hearing, groupsFor: (mend: Mend) => string[], isUndone: boolean) => object | undefined;
 
-  const due = batch.users.flatMap(({ planned: { id }, conversion, handover, found }, index) => {
-    const isWanted = (problem: Problem): boolean =>
-      !problem.isRevokedByIdp && !acceptances.includes(id, problem) && !repair.isExcluded(problem.group);
-    const own = repair.isExcluded(id) ? [] : (problems.get(id) ?? []).filter(isWanted);
-    const groups = own.flatMap(({ kind, group }) => (['loss', 'name'].includes(kind) ? (group ?? []) : []));
-    if (!found || (groups.length === 0 && !own.some(({ kind }) => kind === 'conversion'))) return [];
-    const item = {
-      user: id,
-      externalId: conversion?.prior.externalId,
-      lost: groups.filter((group) => !found.groups.includes(group)),
-      stored: groups.filter((group) => found.groups.includes(group)),
-      handedOver: handover !== undefined,
-      asStored: isUndoing(subject.run.state),
-    };
-    return { index, item };
-  });
-  if (due.length === 0) return batch.finish();
+/** Removes revoked names, and lets the IdP sync its users again. */
+export const restrainUsers = mending('restrain-users', ({ problems, unsent }, groupsFor) => {
+  const [revoked, resume] = [groupsFor('withdraw'), problems.some(({ mend }) => mend === 'resume-sync')];
+  return revoked.length > 0 || resume ? { revoked, resume, unsent } : undefined;
+});
 
-  const items = due.map(({ item }) => item);
-  const { done, changed, outcomes } = await sendRepair(work, repair, 'repair-users', subject, items);
-  for (const { index, code, detail, groups } of outcomes) {
-    reportRepair(work, repair, { id: items[index]?.user ?? '', type: 'user' }, code, groups?.join(', ') ?? detail);
-  }
-  repair.tally.usersRepaired += changed;
-  return batch.finish(due[done]?.index);
-};
+/** Gives back the names and conversions that are lost. AEM looks for a revocation or a sync once more. */
+export const repairUsers = mending('repair-users', ({ now, problems, history, owner }, groupsFor, asStored) => {
+  const groups = groupsFor(asStored ? 'store' : 'name');
+  if (groups.length === 0 && !problems.some(({ mend }) => mend === 'convert')) return undefined;
+  return {
+    externalId: history.findLast(({ conversion }) => conversion)?.prior.externalId,
+    lost: groups.filter((group) => !now.groups.includes(group)),
+    stored: groups.filter((group) => now.groups.includes(group)),
+    handedOver: owner === 'idp',
+    asStored,
+  };
+});
+
+function mending(route: 'restrain-users' | 'repair-users', itemFor: ItemFor): Phase {
+  return async (work) => {
+    const { repair, subject, judged, finish } = await judgeForRepair(work);
+    const items = judged.flatMap((user) => {
+      const groupsFor = (wanted: Mend): string[] =>
+        user.problems.flatMap(({ mend, group }) => (mend === wanted ? (group ?? []) : []));
+      if (route === 'repair-users') reportLeftToIdp(work, repair, user.now.id, groupsFor('leave-to-idp'));
+      const item = itemFor(user, groupsFor, isUndoing(subject.run.state));
+      return item ? { user: user.now.id, ...item } : [];
+    });
+    if (items.length === 0) return finish();
+
+    const { done, changed, outcomes } = await sendRepair(work, repair, route, subject, items);
+    for (const { index, code, detail, groups } of outcomes) {
+      reportRepair(work, repair, { id: items[index]?.user ?? '', type: 'user' }, code, groups?.join(', ') ?? detail);
+    }
+    repair.tally.usersRepaired += changed;
+    return finish(items[done]?.user);
+  };
+}
+
+function reportLeftToIdp(work: Work, repair: Repair, id: string, groups: string[]): void {
+  if (groups.length > 0) reportRepair(work, repair, { id, type: 'user' }, 'repair-left-to-idp', groups.join(', '));
+}

@@ -1,10 +1,12 @@
 import { findingsFor, type Finding, type Subject } from '../../engine/findings/finding';
-import { headerOf, type Work } from '../../engine/run/phase';
+import type { Hearing } from '../../engine/history/judgement';
+import { headerOf, type BatchResult, type Work } from '../../engine/run/phase';
 import type { RepairOptions } from '../../engine/run/request';
 import type { OpenRun } from '../../engine/run/site';
 import type { Validation } from '../../engine/run/validation';
-import type { Policy, Receipt, RepairRoute } from '../../platform/aem/protocol';
-import { validationOf } from '../validation/coverage';
+import { SUCCESSES, type Policy, type Receipt, type RepairRoute } from '../../platform/aem/protocol';
+import { inquiryOf, subjectOf, validationOf } from '../validation/coverage';
+import { examineUsers, judgeBatch, selectionFor } from '../validation/examine-users';
 
 /** The repair under way. */
 export interface Repair extends RepairOptions {
@@ -27,6 +29,26 @@ export async function repairOf(work: Work): Promise<Repair> {
 }
 
 /**
+ * Judges the task's next users, and keeps only the problems that the repair is to mend. `finish` ends the batch, before
+ * the user who is given.
+ */
+export async function judgeForRepair(
+  work: Work,
+): Promise<{ repair: Repair; subject: OpenRun; judged: Hearing[]; finish: (before?: string) => BatchResult }> {
+  const [repair, subject] = [await repairOf(work), await subjectOf(work)];
+  const batch = await examineUsers(work, subject, selectionFor(work, subject));
+  const { judged } = await judgeBatch(await inquiryOf(work, subject.plan.spec.policy), subject, batch.users);
+  for (const user of judged) {
+    user.problems = user.problems.filter(
+      (it) => !it.isAccepted && !repair.isExcluded(it.user) && !repair.isExcluded(it.group),
+    );
+  }
+  const finish = (before?: string): BatchResult =>
+    batch.finish(before === undefined ? undefined : batch.users.findIndex(({ found }) => found?.id === before));
+  return { repair, subject, judged, finish };
+}
+
+/**
  * Sends a repair on behalf of the run whose changes it restores, so that a rollback of that run undoes the repair too.
  */
 export async function sendRepair(
@@ -41,7 +63,7 @@ export async function sendRepair(
     ...headerOf(work, subject),
     // A gain that was accepted for the plan applied only to the users who had the name at that time.
     policy: { ...policy, acceptedGains: [...(route === 'repair-users' ? policy.acceptedGains : []), ...acceptGains] },
-    ...(await work.site.syncClues(policy.idp)),
+    ownStamps: await work.site.ownStamps(),
     dryRun,
     items,
   });
@@ -49,14 +71,7 @@ export async function sendRepair(
 
 /** A completed repair is a finding of the run. A failed repair or a dry run is a finding of the validation. */
 export function reportRepair(work: Work, { dryRun }: Repair, subject: Subject, code: string, detail?: string): void {
-  const isDone = [
-    'twin-nested',
-    'twin-created',
-    'link-nested',
-    'link-created',
-    'link-marked',
-    'user-repaired',
-  ].includes(code);
+  const isDone = code === 'user-repaired' || (SUCCESSES.includes(code) && code !== 'unchanged');
   const codes: Record<'user' | 'group', Finding['code']> = dryRun
     ? { user: 'would-repair-user', group: 'would-repair-twin' }
     : { user: 'user-repaired', group: 'twin-repaired' };

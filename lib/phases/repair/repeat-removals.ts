@@ -1,11 +1,7 @@
-import { Acceptances } from '../../engine/run/acceptances';
 import type { Phase } from '../../engine/run/phase';
 import { MAX_ITEMS, type Expectation } from '../../platform/aem/protocol';
 import { findLag } from '../pods/lag';
-import { subjectOf } from '../validation/coverage';
-import { examineUsers, existing } from '../validation/examine-users';
-import { findProblems } from '../validation/user-problems';
-import { repairOf, reportRepair, sendRepair } from './repairing';
+import { judgeForRepair, reportRepair, sendRepair } from './repairing';
 
 /**
  * Removes a stored membership again if this pod has it and another pod does not. That happens when an old copy of the
@@ -13,16 +9,10 @@ import { repairOf, reportRepair, sendRepair } from './repairing';
  * next run.
  */
 export const repeatRemovals: Phase = async (work) => {
-  const repair = await repairOf(work);
-  const subject = await subjectOf(work);
-  const batch = await examineUsers(work, subject, 'affected');
-  const acceptances = await Acceptances.ofUsers(subject.records, batch.chunk);
-  const storedAgain = (await findProblems(work, subject, existing(batch))).flatMap((problem) => {
-    const { kind, user = '', group = '' } = problem;
-    const isLeft = acceptances.includes(user, problem) || repair.isExcluded(user) || repair.isExcluded(group);
-    return kind === 'removal' && !isLeft ? { user, group } : [];
-  });
-
+  const { repair, subject, judged, finish } = await judgeForRepair(work);
+  const storedAgain = judged.flatMap(({ problems }) =>
+    problems.flatMap(({ mend, user = '', group = '' }) => (mend === 'unstore' ? { user, group } : [])),
+  );
   const unmetAnywhere = async (expect: Expectation['expect']): Promise<Set<number>> => {
     const expectations = storedAgain.map(({ user, group }) => ({ expect, user, groups: [group] }));
     return new Set(
@@ -31,7 +21,7 @@ export const repeatRemovals: Phase = async (work) => {
   };
   const [removedElsewhere, unsafe] = [await unmetAnywhere('stored'), await unmetAnywhere('replaceable')];
   const due = storedAgain.filter((_, row) => removedElsewhere.has(row) && !unsafe.has(row));
-  if (due.length === 0) return batch.finish();
+  if (due.length === 0) return finish();
 
   const { done, outcomes } = await sendRepair(work, repair, 'repeat-removals', subject, due.slice(0, MAX_ITEMS));
   const refused = new Map(
@@ -49,6 +39,5 @@ export const repeatRemovals: Phase = async (work) => {
     );
   });
   repair.tally.usersRepaired += new Set(sent.filter((_, index) => !refused.has(index)).map(({ user }) => user)).size;
-  const next = batch.users.findIndex(({ planned }) => planned.id === due[done]?.user);
-  return batch.finish(next < 0 ? undefined : next);
+  return finish(due[done]?.user);
 };

@@ -1,9 +1,10 @@
+import type { Problem } from '../../engine/history/judgement';
 import type { Work } from '../../engine/run/phase';
 import type { Bundle } from '../../platform/aem/bundle';
 import { namePods } from '../../platform/aem/pods';
 import { stillMissing, waitForSync } from '../pods/waiting';
 import { reportStall } from './instances';
-import { isHarm, type Problem } from './problem';
+import { isHarm } from './problem';
 import { validationOf } from './coverage';
 
 /** The other pods that a validation asks. After step 1 nobody depends on a twin yet, so that validation asks none. */

@@ -1,11 +1,11 @@
+import { entriesIn, presumeMemberships, type Entry } from '../../engine/history/history';
+import { commonEvidence, isPlain, judgeUsers, type Inquiry } from '../../engine/history/inquiry';
+import { judge } from '../../engine/history/judge';
+import type { PlannedUser } from '../../engine/plan/tables';
 import type { Task } from '../../engine/run/agenda';
-import { conversions, migratedGroups, reversions } from '../../engine/run/journal';
-import { moveOn, type BatchResult, type Work } from '../../engine/run/phase';
+import { findingsOf, moveOn, type BatchResult, type Work } from '../../engine/run/phase';
 import type { OpenRun } from '../../engine/run/site';
 import { isAddressable, type Policy, type UserFacts } from '../../platform/aem/protocol';
-import type { Examined } from './oddities';
-import { handovers } from '../../engine/run/handover-journal';
-import type { PlannedUser } from '../../engine/plan/tables';
 
 /** Reads do not wait for each other in Oak, and two at a time are still a small load for a live site. */
 const PARALLEL_READS = 2;
@@ -18,14 +18,15 @@ export type Selection = 'all' | 'holders' | 'affected';
 export interface UserBatch {
   chunk: number;
   /** The users of this batch. `found` is null for one who was deleted. */
-  users: (Omit<Examined, 'found'> & { row: number; found: UserFacts | null })[];
+  users: { entry: Entry; row: number; found: UserFacts | null }[];
   /** Moves the task past the first `count` of them. */
   finish(count?: number): BatchResult;
 }
 
 /** Reads the task's next users from a run's journal and from AEM. */
-export async function examineUsers(work: Work, { run, plan }: OpenRun, selection: Selection): Promise<UserBatch> {
+export async function examineUsers(work: Work, subject: OpenRun, selection: Selection): Promise<UserBatch> {
   const { task } = work;
+  const { plan } = subject;
   const chunks = plan.chunks('users');
   const isSkipped = ({ chunk }: Task): boolean =>
     selection === 'holders'
@@ -34,22 +35,16 @@ export async function examineUsers(work: Work, { run, plan }: OpenRun, selection
   while (isSkipped(task)) task.chunk++;
 
   const { chunk } = task;
-  const migrated = await migratedGroups(plan);
-  const rows = await conversions(run, plan, chunk);
-  const reverted = run.reach['revert-users'] ? await reversions(run, plan, chunk) : [];
-  const handoverOf = await handovers(run, plan, chunk);
-  const due = rows
-    .map(({ user: planned, conversion }, row) => {
-      const groups = planned.exclusion === undefined ? planned.groups.filter((group) => migrated.has(group)) : [];
-      return { planned, conversion, reversion: reverted[row], handover: handoverOf(row), groups, row };
-    })
-    .filter(({ planned, conversion, groups, row }) => {
-      const isSelected = { all: true, holders: planned.state.names?.length, affected: conversion ?? groups[0] }[
-        selection
-      ];
-      return row >= task.row && isAddressable(planned.id) && Boolean(isSelected);
-    });
-  const ids = due.slice(0, usersAtOnce(work, rows)).map(({ planned }) => planned.id);
+  const rows = await entriesIn(subject, chunk);
+  const isSelected = ({ user, conversion, groups }: Entry): boolean =>
+    Boolean({ all: true, holders: user.state.names?.length, affected: conversion ?? groups[0] }[selection]);
+  const due = rows.flatMap((entry, row) =>
+    row >= task.row && isAddressable(entry.user.id) && isSelected(entry) ? { entry, row } : [],
+  );
+
+  const entries = due.slice(0, usersAtOnce(work, rows)).map(({ entry }) => entry);
+  await presumeMemberships(subject, entries);
+  const ids = entries.map(({ user }) => user.id);
   const found = await findUsers(work, plan.spec.policy, ids);
   return {
     chunk,
@@ -61,8 +56,27 @@ export async function examineUsers(work: Work, { run, plan }: OpenRun, selection
   };
 }
 
-export function existing({ users }: UserBatch): Examined[] {
-  return users.filter((user): user is typeof user & Examined => user.found !== null);
+/** A validation or a repair looks at all users of its own run and of one whole plan, and at the changed users of the rest. */
+export function selectionFor(work: Work, { run }: OpenRun): Selection {
+  return [work.run.runId, findingsOf(work).wholeRun].includes(run.runId) ? 'all' : 'affected';
+}
+
+/**
+ * Judges the users for whom something is not as this run left it. Only they need their whole history and the evidence.
+ * A problem that another run answers for is left to the pass over that run.
+ */
+export async function judgeBatch(
+  inquiry: Inquiry,
+  { run: { runId } }: OpenRun,
+  users: UserBatch['users'],
+): ReturnType<typeof judgeUsers> {
+  const evidence = commonEvidence(inquiry);
+  const unusual = users.flatMap(({ entry, found }) =>
+    found && !isPlain(judge([entry], found, evidence)) ? found : [],
+  );
+  const { judged, doubts } = await judgeUsers(inquiry, unusual, { only: runId });
+  for (const each of judged) each.problems = each.problems.filter((problem) => (problem.runId ?? runId) === runId);
+  return { judged, doubts };
 }
 
 /** All pods' answers are in memory at once. So with more pods, or more groups for each user, a batch has fewer users. */

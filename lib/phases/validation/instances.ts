@@ -7,7 +7,7 @@ import type { Bundle } from '../../platform/aem/bundle';
 import { findPods, lackingMarkers, leaveMarkers, namePods, type Pod } from '../../platform/aem/pods';
 import type { Policy } from '../../platform/aem/protocol';
 import { Failure } from '../../platform/failure';
-import { settle } from '../pods/settle';
+import { settle } from '../delivery/settle';
 import { validationOf } from './coverage';
 
 const POLL_MS = 250;

@@ -1,9 +1,9 @@
-import type { ExternalState, UserFacts } from '../../platform/aem/protocol';
+import type { UserFacts } from '../../platform/aem/protocol';
 import { findingsFor, type Finding } from '../../engine/findings/finding';
-import type { Conversion } from '../../engine/run/journal';
+import type { Conversion } from '../../engine/history/journal';
+import { isExternalTo } from '../../engine/history/judge';
 import { stampOf, twinName, type Spec } from '../../engine/plan/spec';
 import { without, type PlannedUser } from '../../engine/plan/tables';
-import { escapeExternalId } from '../../platform/aem/external-id';
 
 /** What a user should look like now. */
 export interface Expectation {
@@ -14,11 +14,9 @@ export interface Expectation {
   acceptedPrincipals: string[];
   /** Whether the user has lost a migrated group, which is reported as a separate error. */
   hasLoss?: boolean;
-  /** Whether step 3 has begun, so that step 3 may have removed a missing stored membership. */
-  cutoverBegun: boolean;
 }
 
-/** The warnings about a user: what others have changed since the plan. user-problems.ts finds the errors. */
+/** Lists what others have changed about a user since the plan. Whether that is right or wrong is for the judge to say. */
 export function judgeUser(expected: Expectation, found: UserFacts | null): Finding[] {
   const subject = { id: expected.planned.id, type: 'user' } as const;
   if (!found) return findingsFor('user-gone', subject);
@@ -30,10 +28,6 @@ export function judgeUser(expected: Expectation, found: UserFacts | null): Findi
 }
 
 type Remark = [code: Finding['code'], detail?: string];
-
-export function isConverted({ names, externalId }: ExternalState, { policy }: Spec): boolean {
-  return names !== undefined && externalId?.endsWith(`;${escapeExternalId(policy.idp)}`) === true;
-}
 
 function judgePrincipals(
   { spec, planned, conversion, acceptedPrincipals, hasLoss }: Expectation,
@@ -54,17 +48,11 @@ function judgePrincipals(
   return change ? [['access-changed', change]] : [];
 }
 
-function judgeConversion({ spec, conversion, cutoverBegun }: Expectation, { state, groups }: UserFacts): Remark[] {
-  if (!conversion || !isConverted(state, spec)) return [];
-
-  const holds = (group: string): boolean => state.names?.includes(twinName(group, spec)) ?? false;
+function judgeConversion({ spec, conversion }: Expectation, { state }: UserFacts): Remark[] {
+  if (!conversion || !isExternalTo(spec.policy.idp, state)) return [];
   const stamps = [stampOf(spec), spec.createdAt].map(Date.parse);
   const stamped = [state.lastSynced, state.lastDynamicSync].every((time) => stamps.includes(Date.parse(time ?? '')));
-  const revoked = cutoverBegun ? [] : without(conversion.groups, groups).filter(holds);
-
-  const remarks: Remark[] = stamped ? [] : [['synced-since']];
-  if (revoked.length > 0) remarks.push([stamped ? 'revocation-pending' : 'name-not-ours', revoked.join(', ')]);
-  return remarks;
+  return stamped ? [] : [['synced-since']];
 }
 
 /**

@@ -1,29 +1,11 @@
-import type { FindingCode } from '../../engine/findings/catalogue';
+import { hasTrait } from '../../engine/findings/catalogue';
 import { findingsFor, type Finding } from '../../engine/findings/finding';
-import type { Acceptances, Difference } from '../../engine/run/acceptances';
+import { isNamedBy, type Acceptances, type Difference } from '../../engine/history/acceptances';
+import type { Problem } from '../../engine/history/judgement';
 import type { Validation } from '../../engine/run/validation';
 
-/** A difference that is an error unless an operator accepts it. */
-export interface Problem extends Difference {
-  code: FindingCode;
-  /** What the finding says about it. */
-  detail?: string[];
-  /** The twin or link that gives a gain. */
-  through?: string;
-  /** The pod that shows it, if the run's own pod does not. */
-  where?: string;
-  /**
-   * Timestamps show that a sync ended the membership. The next write replaces them, so this is recorded like an
-   * acceptance.
-   */
-  isRevokedByIdp?: true;
-}
-
-/** The problems that mean that someone has the wrong access now, or is about to. */
-const HARM: FindingCode[] = ['access-lost', 'access-gained', 'twin-ineffective'];
-
 export function isHarm({ code }: Problem): boolean {
-  return HARM.includes(code);
+  return hasTrait(code, 'wrong-access');
 }
 
 /**
@@ -41,24 +23,20 @@ export function weigh(
   acceptances.set(id, [...accepted, ...acceptedInAdvance]);
 
   const open = problems.filter((problem) => !accepted.includes(problem));
-  const noted = describe(accepted).map(({ code, detail, ...subject }): Finding => ({
+  const noted = describeProblems(accepted).map(({ code, detail, ...subject }): Finding => ({
     ...subject,
     code: 'accepted',
     detail: [code, detail].filter(Boolean).join(': '),
   }));
-  return { open, findings: [...describe(open), ...noted] };
+  return { open, findings: [...describeProblems(open), ...noted] };
 }
 
 export function isAccepted(id: string, problem: Problem, acceptances: Acceptances, { accepting }: Validation): boolean {
-  const { user, group, principal, isRevokedByIdp = false } = problem;
-  const isNamed =
-    [user, group].some((each) => each !== undefined && accepting?.ids.includes(each.toLowerCase())) ||
-    (principal !== undefined && accepting?.principals.includes(principal) === true);
-  return isRevokedByIdp || isNamed || acceptances.includes(id, problem);
+  return problem.isAccepted ?? (isNamedBy(accepting, problem) || acceptances.includes(id, problem));
 }
 
 /** One finding for each identity and code. */
-function describe(problems: Problem[]): Finding[] {
+export function describeProblems(problems: Problem[]): Finding[] {
   const merged = new Map<string, { problem: Problem; details: Set<string> }>();
   for (const problem of problems) {
     const key = JSON.stringify([problem.code, problem.user ?? problem.group, problem.through, problem.where]);
@@ -72,11 +50,4 @@ function describe(problems: Problem[]): Finding[] {
     const detail = [what, through && `through ${through}`, where && `on ${where}`].filter(Boolean).join(' ');
     return findingsFor(code, user === undefined ? { id: group, type: 'group' } : { id: user, type: 'user' }, detail);
   });
-}
-
-export function byUser(problems: Problem[]): Map<string, Problem[]> {
-  const grouped = new Map<string, Problem[]>();
-  for (const problem of problems)
-    grouped.set(problem.user ?? '', [...(grouped.get(problem.user ?? '') ?? []), problem]);
-  return grouped;
 }

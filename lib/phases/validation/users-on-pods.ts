@@ -1,14 +1,15 @@
-import type { Acceptances } from '../../engine/run/acceptances';
+import type { Acceptances } from '../../engine/history/acceptances';
+import type { Doubt } from '../../engine/history/doubts';
+import type { Hearing, Problem } from '../../engine/history/judgement';
+import { disagreement } from '../../engine/history/pods';
 import type { Work } from '../../engine/run/phase';
 import type { OpenRun } from '../../engine/run/site';
 import type { Bundle } from '../../platform/aem/bundle';
 import { askInFull } from '../../platform/aem/in-full';
-import type { UserFacts } from '../../platform/aem/protocol';
 import { awaitAgreement, otherPods, withProblemsOf } from './across-pods';
-import { validationOf } from './coverage';
-import { existing, type UserBatch } from './examine-users';
-import { isAccepted, type Problem } from './problem';
-import { findProblems } from './user-problems';
+import { inquiryOf, validationOf } from './coverage';
+import { judgeBatch, type UserBatch } from './examine-users';
+import { isAccepted } from './problem';
 
 /** The users of a batch who differ between one pod and the run's own pod, in the state that the other pod has. */
 interface Dissent {
@@ -16,13 +17,13 @@ interface Dissent {
   users: UserBatch['users'];
 }
 
-/** The problems of a batch of users, on any pod. Undefined while the pods are given time to agree. */
+/** The problems of a batch of users on any pod, and the judgements on the run's own. Undefined while the pods are given time to agree. */
 export async function problemsOnAllPods(
   work: Work,
   subject: OpenRun,
   batch: UserBatch,
   acceptances: Acceptances,
-): Promise<Problem[] | undefined> {
+): Promise<{ problems: Problem[]; judged: Hearing[]; doubts: Doubt[] } | undefined> {
   const validation = await validationOf(work);
   const dissents = await Promise.all(otherPods(work).map((pod) => dissentOf(pod, subject, batch)));
   const differences = differencesOf(batch, dissents);
@@ -35,20 +36,24 @@ export async function problemsOnAllPods(
     .filter(([row, problem]) => lasting.has(row) || !isOpen(problem))
     .map(([, problem]) => problem);
   const differing = new Set(counted.map(({ user }) => user));
-  let problems = await findProblems(work, subject, existing(batch));
+  const { policy } = subject.plan.spec;
+  const inquiry = { ...(await inquiryOf(work, policy)), dropped: (validation.dropped ??= {}) };
+  const { judged, doubts } = await judgeBatch(inquiry, subject, batch.users);
+  let problems = judged.flatMap((each) => each.problems);
   for (const { pod, users } of dissents) {
-    const found = await findProblems({ ...work, aem: pod }, subject, existing({ ...batch, users }));
+    const there = await judgeBatch(await inquiryOf({ ...work, aem: pod }, policy), subject, users);
+    const found = there.judged.flatMap((each) => each.problems);
     problems = withProblemsOf(pod, problems, found, ({ user }) => differing.has(user));
   }
   // Another problem of the same user is more specific than the finding that the pods differ.
   const explained = new Set(problems.filter(isOpen).map(({ user }) => user));
-  return [...problems, ...counted.filter(({ user }) => !explained.has(user))];
+  return { problems: [...problems, ...counted.filter(({ user }) => !explained.has(user))], judged, doubts };
 }
 
 /** Users who are left alone are not compared. For example, each pod creates its own copy of a technical account. */
 async function dissentOf(pod: Bundle, { plan }: OpenRun, batch: UserBatch): Promise<Dissent> {
-  const compared = batch.users.filter(({ planned }) => planned.exclusion === undefined);
-  const ids = compared.map(({ planned }) => planned.id);
+  const compared = batch.users.filter(({ entry }) => entry.user.exclusion === undefined);
+  const ids = compared.map(({ entry }) => entry.user.id);
   const there = await askInFull(ids, (some) => pod.findUsers(plan.spec.policy, some));
   const users = compared.flatMap((user, index) => {
     const found = there[index] ?? null;
@@ -61,23 +66,16 @@ async function dissentOf(pod: Bundle, { plan }: OpenRun, batch: UserBatch): Prom
 function differencesOf({ users }: UserBatch, dissents: Dissent[]): Map<number, Problem> {
   const here = new Map(users.map(({ row, found }) => [row, found]));
   const differences = new Map<number, Problem>();
-  for (const { row, planned, found } of dissents.flatMap((dissent) => dissent.users)) {
+  for (const { row, entry, found } of dissents.flatMap((dissent) => dissent.users)) {
     const earlier = differences.get(row)?.detail ?? [];
     const detail = [...new Set([...earlier, ...disagreement(here.get(row) ?? null, found)])].sort();
-    differences.set(row, { kind: 'pods', code: 'user-differs', user: planned.id, principal: detail.join(), detail });
+    differences.set(row, {
+      kind: 'pods',
+      code: 'user-differs',
+      user: found?.id ?? entry.user.id,
+      principal: detail.join(),
+      detail,
+    });
   }
   return differences;
-}
-
-/** What one pod has for a user and the other pod lacks. The principals include each of the user's names. */
-function disagreement(a: UserFacts | null, b: UserFacts | null): string[] {
-  if (!a || !b) return a === b ? [] : ['the user itself'];
-  const traitsOf = ({ state, groups, principals }: UserFacts): Set<string> =>
-    new Set([
-      ...principals,
-      ...groups.map((group) => `stored in ${group}`),
-      ...(state.externalId === undefined ? [] : [`external ID ${state.externalId}`]),
-    ]);
-  const [ofA, ofB] = [traitsOf(a), traitsOf(b)];
-  return [...ofA, ...ofB].filter((trait) => ofA.has(trait) !== ofB.has(trait));
 }

@@ -1,10 +1,12 @@
-import { Acceptances } from '../../engine/run/acceptances';
+import { Acceptances } from '../../engine/history/acceptances';
 import { task as newTask } from '../../engine/run/agenda';
-import { isCutOver, refusedGroups } from '../../engine/run/journal';
+import { findTwinsIn, type TwinSection } from '../../engine/history/coverage';
+import { isCutOver, refusedGroups } from '../../engine/history/journal';
+import type { Problem } from '../../engine/history/judgement';
 import { moveOn, NOT_YET, type Phase, type Work } from '../../engine/run/phase';
 import type { TwinFacts } from '../../platform/aem/protocol';
-import { coveredTwins, findTwinsIn, validationOf, type TwinSection } from './coverage';
-import { isHarm, weigh, type Problem } from './problem';
+import { coveredTwins, validationOf } from './coverage';
+import { isHarm, weigh } from './problem';
 import { askInFull } from '../../platform/aem/in-full';
 import { awaitAgreement, otherPods, withProblemsOf } from './across-pods';
 
@@ -87,7 +89,7 @@ export function twinProblems(
   acceptedPrincipals: string[],
 ): Problem[] {
   const [group = '', link] = [groups[row], links?.[row]];
-  const through = link ? `the link ${link.name}` : `the twin of ${group}`;
+  const through = link ? `the ${link.local ? 'nested group' : 'link'} ${link.name}` : `the twin of ${group}`;
   const detail = link && [through];
   if (demand === 'gone') return twin === 'nested' ? [{ kind: 'reversion', code: 'twin-remains', group }] : [];
   const problems = gains.flatMap(({ user, principals }) =>
@@ -96,7 +98,7 @@ export function twinProblems(
       .map((principal): Problem => ({
         kind: 'gain',
         code: 'access-gained',
-        user,
+        user: user || undefined,
         group,
         principal,
         detail: [principal],

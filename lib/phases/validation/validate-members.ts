@@ -1,5 +1,5 @@
 import { findingsFor } from '../../engine/findings/finding';
-import { hasOutcome, isCutOver, membershipKey, migratedGroups, refusedGroups, DONE } from '../../engine/run/journal';
+import { exceptionsOf, isCutOver, membershipKey, migratedGroups, refusedGroups } from '../../engine/history/journal';
 import { narrowsUsers } from '../../engine/plan/spec';
 import { FINISHED, type Phase } from '../../engine/run/phase';
 
@@ -16,10 +16,12 @@ export const validateMembers: Phase = async (work) => {
     page.items.filter(({ user }) => !isExcluded(user)).map((each) => [membershipKey(each), each]),
   );
   if (unexplained.size > 0) {
-    for await (const [membership, outcomes] of plan.amendedRows('remove-members', 'memberships')) {
-      if (!hasOutcome(outcomes, DONE, 'not-stored', 'in-doubt', 'user-gone'))
-        unexplained.delete(membershipKey(membership));
-    }
+    const kept = await exceptionsOf(
+      work,
+      'remove-members',
+      ({ removal }) => removal === 'kept' || removal === 'repeated',
+    );
+    for (const membership of kept) unexplained.delete(membershipKey(membership));
   }
   work.report(
     [...unexplained.values()].flatMap(({ user, group }) =>

@@ -16,6 +16,7 @@ import {
   type Receipt,
   type RepairRoute,
   type RunMark,
+  type Trace,
   type TwinFacts,
   type UserExplanation,
   type UserFacts,
@@ -59,10 +60,9 @@ export interface Claim {
   standby?: boolean;
 }
 
-export interface EvidenceQuestion extends SyncClues {
+export interface TraceQuestion extends Pick<SyncClues, 'ownStamps'> {
   policy: Policy;
-  since: string;
-  items: { user: string; group: string }[];
+  items: { user: string; group: string; names?: string[] }[];
 }
 
 /** The bundle's routes, as docs/http-api.md describes them. */
@@ -123,7 +123,10 @@ export class Bundle {
   }
 
   /** For each group, a name other than its twin's under which the IdP visibly asserts it, or null. */
-  async findOtherNames(question: Omit<EvidenceQuestion, 'items'>, ids: string[]): Promise<(string | null)[]> {
+  async findOtherNames(
+    question: Omit<TraceQuestion, 'items'> & { since: string },
+    ids: string[],
+  ): Promise<(string | null)[]> {
     return (await this.call('other-names', { ...question, ids }, ANSWERS.ids)).items;
   }
 
@@ -131,9 +134,9 @@ export class Bundle {
     return (await this.call('explain', { user }, ANSWERS.explanations)).items[0] ?? undefined;
   }
 
-  /** For each membership, how it was ended on purpose, or null. If AEM runs out of time, only the first are answered. */
-  async findEvidence(question: EvidenceQuestion): Promise<(string | null)[]> {
-    return (await this.call('evidence', question, ANSWERS.ids)).items;
+  /** Null for an unknown user. `names` give the group besides its twin's. If AEM runs out of time, it answers fewer. */
+  async findTraces({ items, ...question }: TraceQuestion): Promise<(Trace | null)[]> {
+    return (await this.call('traces', { ...question, items: fitIntoBody(items) }, ANSWERS.traces)).items;
   }
 
   async idsAt(paths: string[]): Promise<(string | null)[]> {

@@ -25,6 +25,10 @@ export interface UserFacts {
   /** What the exclusion is about: the other IdP's name, or the account that has the user's external ID. */
   detail?: string;
   state: ExternalState;
+  /** Oak syncs the user at a login if a sync is `due`, and not while the timestamps are ahead. */
+  sync: 'none' | 'held-back' | 'due';
+  /** Groups that the Java service has revoked, although the user has a name for them. */
+  revoked?: string[];
   hasPassword?: boolean;
   /** The groups that store the user. */
   groups: string[];
@@ -61,7 +65,7 @@ export interface GroupFacts {
 export interface TwinFacts {
   twin: GroupFacts['twin'] | 'group-gone';
   working: boolean;
-  /** The holders of its name who get more from it than its own group gives. */
+  /** The holders of its name who get more from it than its own group gives. An empty ID stands for unexamined ones. */
   gains: { user: string; principals: string[] }[];
   /** Whether it is not nested, and a holder of its name lacks the group. */
   locksOut: boolean;
@@ -74,6 +78,24 @@ export interface Link {
   group: string;
   name: string;
   parents?: string[];
+  /** Set if `name` is the ID of a local group, whose nesting a hand-over has relied on. */
+  local?: boolean;
+}
+
+/** What AEM shows of how one membership was given or ended. Times are in milliseconds, and 0 means never. */
+export interface Trace {
+  groupGone: boolean;
+  /** Whether the user has the group, in whatever way. */
+  has: boolean;
+  /** When the IdP last synced the user, and whether that time has been overwritten with one ahead. */
+  syncedAt: number;
+  hidesSync: boolean;
+  /** The latest sync of any user who has a name of the group. */
+  sentAt: number;
+  /** The Java service's revocation, and the plan's time of the first run that has migrated the membership again. */
+  revocation?: { at: number; supersededAt?: number };
+  /** Whether the Java service's last word was a grant. */
+  granted: boolean;
 }
 
 /** A link, or a name that is to become one. */
@@ -185,7 +207,14 @@ export type WriteRoute =
 
 /** Writes that repair a run's changes. They have no batch number, and are not recorded in the run's journal. */
 export type RepairRoute =
-  'repair-twins' | 'repair-links' | 'repair-users' | 'repeat-removals' | 'clear-users' | 'clear-twins' | 'clear-links';
+  | 'repair-twins'
+  | 'repair-links'
+  | 'repair-users'
+  | 'restrain-users'
+  | 'repeat-removals'
+  | 'clear-users'
+  | 'clear-twins'
+  | 'clear-links';
 
 /** How a pod should have each of some groups, or one user in each of them. docs/http-api.md explains the words. */
 export interface Expectation {

@@ -11,6 +11,7 @@ import type {
   Page,
   Preflight,
   Receipt,
+  Trace,
   TwinFacts,
   UserExplanation,
   UserFacts,
@@ -29,7 +30,7 @@ export const MAX_ID_LENGTH = 1_000;
 /** The outcomes that only the journal needs. Every other outcome is the code of a finding. */
 export const SUCCESSES = [
   ...['done', 'unchanged', 'twin-created', 'twin-nested', 'link-created', 'link-nested', 'link-marked'],
-  ...['not-stored', 'names-end', 'names-sent', 'relies-on'],
+  ...['not-stored', 'names-end', 'names-sent', 'relies-on', 'relies-on-local'],
 ];
 
 /** A longer ID can be found by paging, and is then left alone; it cannot be sent. */
@@ -57,6 +58,8 @@ const isUser = objectOf<UserFacts>({
   exclusion: optional(isText),
   detail: optional(isText),
   state: isState,
+  sync: isText,
+  revoked: optional(isTexts),
   hasPassword: optional(isFlag),
   groups: isTexts,
   externalGroups: optional(isTexts),
@@ -66,6 +69,16 @@ const isUser = objectOf<UserFacts>({
   surplus: optional(isTexts),
   automatic: optional(isTexts),
   readable: optional(isTexts),
+});
+
+const isTrace = objectOf<Trace>({
+  groupGone: isFlag,
+  has: isFlag,
+  syncedAt: Number.isFinite,
+  hidesSync: isFlag,
+  sentAt: Number.isFinite,
+  revocation: optional(objectOf<Trace['revocation']>({ at: Number.isFinite, supersededAt: optional(Number.isFinite) })),
+  granted: isFlag,
 });
 
 const pageOf = <T>(items: Joi.Schema): Joi.ObjectSchema<Page<T>> =>
@@ -128,6 +141,7 @@ export const ANSWERS = {
   twins: pageOf<TwinFacts>(Joi.array().items(twin)),
   links: pageOf<LinkFacts>(Joi.array().items(link)),
   explanations: pageOf<UserExplanation | null>(Joi.array().items(explanation.allow(null))),
+  traces: pageOf<Trace | null>(listOf((row) => row === null || isTrace(row))),
   ids: pageOf<string | null>(listOf((row) => row === null || isText(row))),
   flags: pageOf<boolean>(listOf(isFlag)),
   members: Joi.object<MemberPage>({ items: listOf(isMembership).required(), done: count, next: text }),

@@ -54,7 +54,7 @@ export const DRIFT = {
     NOTHING,
   ),
   'name-not-ours': warning(
-    "The stored membership is gone. The run kept the twin's name, because the user had that name before the run or has been synced since.",
+    "The stored membership is gone. The run kept the twin's name, because the user had that name before the run, or the Java service has granted it since.",
     REVOKE_BY_NAME,
     'may-be-revoked',
     'lists-groups',

@@ -34,6 +34,10 @@ export const SIDE_EFFECTS = {
     "A user's next sync replaces the user's names with the groups that the IdP sends. Groups that exist only in AEM are then lost.",
     'Make sure that the IdP sends every group, or plan with --timestamps ahead.',
   ),
+  'belongs-to-idp': info(
+    "The IdP syncs this user, so the run changes neither the user's names nor the timestamps. These memberships stay stored.",
+    'After the cut-over, `aem-identity handover RUN --idp-export FILE` migrates those that the IdP sends.',
+  ),
   'local-passwords': warning(
     'Converted users can still log in with their local password, which cannot be removed.',
     'Block form and Basic login at the dispatcher if only the IdP should let people in.',

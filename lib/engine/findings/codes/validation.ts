@@ -7,6 +7,10 @@ export const VALIDATION = {
     'Run `aem-identity doctor` and restore the sync handler, then run `aem-identity validate`.',
     'wrong-access',
   ),
+  'idp-stopped-sending': error(
+    'Several users have lost this group at a sync, and the IdP has sent it to nobody since. The group may have a new name at the IdP, or the claim may be broken.',
+    `Correct the IdP, or link the new name with \`aem-identity handover RUN --idp-export FILE --map FILE\`. ${ACCEPT}`,
+  ),
   'access-lost': error(
     'The user has lost a group that a run migrated, and nothing shows that this was intended.',
     `Run \`aem-identity repair\`. Or, to make the memberships local again, run \`aem-identity rollback RUN --restore-all\`. ${ACCEPT}`,
@@ -32,13 +36,17 @@ export const VALIDATION = {
     "This run's records have expired in State, so the run can no longer be validated or rolled back.",
     "Check the run's users yourself, then run `aem-identity forget RUN --yes`.",
   ),
+  'sync-held-back': error(
+    "The user belongs to the IdP, but other code has set the user's timestamps ahead. So the IdP's revocations no longer arrive.",
+    `Run \`aem-identity repair\`. Then run \`aem-identity scan\` to find the code that writes the timestamps. ${ACCEPT}`,
+  ),
   'member-stored-again': error(
     'The user is a stored member of the group again, although the cut-over removed that membership. A revocation at the IdP would not end a stored membership.',
     `If only some pods have the stored membership, run \`aem-identity repair\`. Otherwise run \`aem-identity plan\` again, and apply that run. ${ACCEPT}`,
   ),
   'revocation-ignored': error(
-    'Someone removed the stored membership, but the user still has the group through the name that a cancelled run wrote.',
-    `Call the Java service's revoke, or run \`aem-identity rollback RUN\`. ${ACCEPT}`,
+    'The membership was revoked or removed, but the user has the group through a name. An old copy of the user has brought the name back, or a cancelled run has left it.',
+    `Run \`aem-identity repair\`, or call the Java service's revoke. ${ACCEPT}`,
   ),
   'access-gained': error(
     'The migration gives the user principals that the user did not have before.',
@@ -68,6 +76,11 @@ export const VALIDATION = {
   'ledger-lost': warning(
     'The ledger had no record of the run, which is normal on a new pod. The run claimed the ledger again.',
     'Read the findings in-doubt and name-kept. From now on, a user keeps access wherever the run cannot prove a revocation.',
+  ),
+  'stays-stored': warning(
+    'The user belongs to the IdP, which has not sent this group. So the membership stays stored, and the IdP cannot revoke it.',
+    'If the IdP should decide, add the user to the group there, and run `aem-identity handover RUN --idp-export FILE`.',
+    'stays-local',
   ),
   'run-unfinished': warning(
     'This run stopped before the end of its plan. The validation covers what the run has written. The rest is unchanged.',

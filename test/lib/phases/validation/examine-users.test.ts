@@ -5,6 +5,7 @@ import { startingPace } from '../../../../lib/engine/run/pacing';
 import { RunStore } from '../../../../lib/engine/run/run-store';
 import { examineUsers } from '../../../../lib/phases/validation/examine-users';
 import { Workspace } from '../../automation/schedule/fixtures/workspace';
+import { SPEC } from '../../operations/report/fixtures/stored-run';
 
 afterEach(() => jest.useRealTimers());
 
@@ -15,7 +16,7 @@ it.each([
   [200, 3, [250, 250, 100]],
 ])('examines 600 users in %d groups each, on %d pod(s), in batches of %j', async (count, podCount, expected) => {
   const records = new RunStore(new Workspace().context().store, 'run-1');
-  const plan = await Plan.open(records, await Plan.create(records, { lists: {} } as any));
+  const plan = await Plan.open(records, await Plan.create(records, SPEC));
   const groups = Array.from({ length: count }, (_, number) => `group-${number}`);
   await plan.append(
     'users',

@@ -12,6 +12,7 @@ import javax.jcr.Property;
 import javax.jcr.PropertyType;
 import javax.jcr.RepositoryException;
 import javax.jcr.Value;
+import javax.jcr.ValueFormatException;
 import org.apache.jackrabbit.api.JackrabbitNode;
 import org.apache.jackrabbit.oak.spi.security.authentication.external.ExternalIdentityRef;
 
@@ -38,7 +39,9 @@ public record ExternalState(String externalId, List<String> names, String lastSy
     private static final String MALFORMED_ID = "%";
 
     /** A sync writes the time of the sync, so a timestamp further ahead than this was put there on purpose. */
-    private static final Duration CLOCK_SKEW = Duration.ofDays(1);
+    private static final Duration CLOCK_SKEW = Duration.ofMinutes(15);
+
+    private static final Instant LAST_DATE = Instant.parse("9999-01-01T00:00:00Z");
 
     static ExternalState read(Node node) throws RepositoryException {
         Property list = property(node, NAMES);
@@ -55,11 +58,23 @@ public record ExternalState(String externalId, List<String> names, String lastSy
         return new ExternalState(externalId, held, date(node, LAST_SYNCED), date(node, LAST_DYNAMIC_SYNC));
     }
 
-    /** Users can write a value of any type and size to these properties on their own node. Only a date counts. */
+    /**
+     * Users can write a value of any type and size to these properties on their own node. Only a date counts, and what
+     * Oak would take for a time ahead, because that stops its sync.
+     */
     private static String date(Node node, String name) throws RepositoryException {
         Property property = property(node, name);
-        boolean isDate = property != null && property.getType() == PropertyType.DATE && !property.isMultiple();
-        return isDate ? property.getString() : null;
+        if (property == null || property.getType() == PropertyType.DATE && !property.isMultiple()) {
+            return property == null ? null : property.getString();
+        }
+        try {
+            Value[] values = property.isMultiple() ? property.getValues() : new Value[] {property.getValue()};
+            long millis = values.length == 0 ? 0 : Math.min(values[0].getLong(), LAST_DATE.toEpochMilli());
+            String time = Stamps.format(Instant.ofEpochMilli(Math.max(millis, 0)));
+            return isAhead(time) ? time : null;
+        } catch (ValueFormatException notATime) {
+            return null;
+        }
     }
 
     static String text(Node node, String name) throws RepositoryException {
@@ -119,6 +134,10 @@ public record ExternalState(String externalId, List<String> names, String lastSy
      */
     public boolean isStampedByService() {
         return isAhead(lastSynced) && lastSynced.endsWith("T00:00:00.000Z");
+    }
+
+    public boolean hasStampsOf(ExternalState other) {
+        return Objects.equals(lastSynced, other.lastSynced) && Objects.equals(lastDynamicSync, other.lastDynamicSync);
     }
 
     public ExternalState withExternalId(String id) {

@@ -11,6 +11,11 @@ public record Idp(String name) {
         return groupId + suffix();
     }
 
+    /** The name that replaces a stored membership of this group. A group of the IdP itself needs no twin. */
+    public String nameOf(String groupId) {
+        return groupOf(groupId) != null ? groupId : twinName(groupId);
+    }
+
     public String externalId(String id) {
         return new ExternalIdentityRef(id, name).getString();
     }

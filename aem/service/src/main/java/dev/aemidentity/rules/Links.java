@@ -95,6 +95,20 @@ public final class Links {
         return names;
     }
 
+    /** Whether the user has the twin's name or a linked name, and that name gives all that a stored membership gives. */
+    public boolean replaceStored(Identity user, Identity group, Principals principals) throws RepositoryException {
+        String own = idp.nameOf(group.id());
+        if (user.state().holds(own) && principals.throughName(own).containsAll(principals.throughGroup(group))) {
+            return true;
+        }
+        for (String name : heldFor(user, group.id())) {
+            if (principals.throughName(name).containsAll(principals.throughGroup(group))) {
+                return true;
+            }
+        }
+        return false;
+    }
+
     /** Creates the IdP's group if it is absent, nests it and marks it, without saving. Call {@link #obstacle} first. */
     public Identity link(Identity group, String name) throws RepositoryException {
         Identity link = find(name);

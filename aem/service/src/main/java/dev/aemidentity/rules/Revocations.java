@@ -3,23 +3,23 @@ package dev.aemidentity.rules;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
-import java.util.ArrayList;
 import java.util.HexFormat;
-import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import javax.jcr.Node;
 import javax.jcr.NodeIterator;
 import javax.jcr.RepositoryException;
-import javax.jcr.Session;
+import org.apache.jackrabbit.api.JackrabbitSession;
 
 /**
- * The record of the memberships that the service has revoked, which distinguishes a revocation from a loss.
+ * The service's last word on each membership. A revocation's record distinguishes it from a loss, and a grant's record
+ * distinguishes it from a name that should not be there.
  *
  * <p>Each record is a folder, named by a hash of the user ID and the group ID. The records are under
  * {@code /home/users}, because Data Synchronization copies only {@code /home} to other pods. They are not under the
- * user, who may write there, nor under the group, which a content package replaces. A run that migrates the membership
- * again marks the folder with a child, named by the time of its plan.
+ * user, who may write there, nor under the group, which a content package replaces. A revocation's folder has a
+ * child that is named by its time. A run that migrates the membership again adds a child, named by the time of its
+ * plan.
  *
  * <p>A group and its twin share one record, because one name gives both.
  */
@@ -29,76 +29,103 @@ public final class Revocations {
 
     private static final String FOLDER = "rep:AuthorizableFolder";
 
-    private final Session session;
+    private static final String CREATED = "jcr:created";
+    private static final String TIME = "at-";
+    private static final String GRANTED = "-granted";
+
+    /**
+     * @param at when the membership was revoked, in milliseconds
+     * @param supersededAt the plan's time of the first run that has migrated it again, or null
+     */
+    public record Revocation(long at, Long supersededAt) {}
+
+    private final JackrabbitSession session;
     private final Idp idp;
     private boolean hasAny;
 
-    public Revocations(Session session, Idp idp) throws RepositoryException {
+    public Revocations(JackrabbitSession session, Idp idp) throws RepositoryException {
         this.session = session;
         this.idp = idp;
         hasAny = session.nodeExists(ROOT);
     }
 
-    /** Whether the membership is revoked, and no run has migrated it again. */
-    public boolean include(String userId, String groupId) throws RepositoryException {
-        return isRecorded(userId, groupId) && marksOf(userId, groupId).isEmpty();
-    }
-
-    /** Whether the membership is revoked, and no run that was planned up to this time has migrated it again. */
-    public boolean concern(String userId, String groupId, String plannedAt) throws RepositoryException {
-        if (!isRecorded(userId, groupId)) {
-            return false;
+    /** The revocation of this membership, or null. */
+    public Revocation find(String userId, String groupId) throws RepositoryException {
+        Node folder = nodeAt(userId, groupId, "");
+        if (folder == null) {
+            return null;
         }
-        for (Node mark : marksOf(userId, groupId)) {
-            if (Long.parseLong(mark.getName()) <= Stamps.parse(plannedAt).toEpochMilli()) {
-                return false;
+        // Version 0.2 wrote no time. An import resets jcr:created, which can only make the revocation seem later.
+        long at = folder.hasProperty(CREATED) ? folder.getProperty(CREATED).getLong() : System.currentTimeMillis();
+        Long supersededAt = null;
+        for (NodeIterator children = folder.getNodes(); children.hasNext(); ) {
+            String name = children.nextNode().getName();
+            if (name.matches(TIME + "\\d{1,18}")) {
+                at = Long.parseLong(name.substring(TIME.length()));
+            } else if (name.matches("\\d{1,18}")) {
+                supersededAt = Math.min(Long.parseLong(name), supersededAt == null ? Long.MAX_VALUE : supersededAt);
             }
         }
-        return true;
+        return new Revocation(at, supersededAt);
+    }
+
+    /** Whether the membership is revoked, and no run has migrated it again. */
+    public boolean include(String userId, String groupId) throws RepositoryException {
+        Revocation revocation = find(userId, groupId);
+        return revocation != null && revocation.supersededAt() == null;
+    }
+
+    public boolean isGranted(String userId, String groupId) throws RepositoryException {
+        return nodeAt(userId, groupId, GRANTED) != null;
     }
 
     /** Records a revocation, without saving. */
     public void add(String userId, String groupId) throws RepositoryException {
-        folderAt(pathOf(userId, groupId));
-        hasAny = true;
-        for (Node mark : marksOf(userId, groupId)) {
-            mark.remove();
+        forgetGrant(userId, groupId);
+        for (NodeIterator earlier = folderAt(pathOf(userId, groupId)).getNodes(); earlier.hasNext(); ) {
+            earlier.nextNode().remove();
         }
+        folderAt(pathOf(userId, groupId) + "/" + TIME + System.currentTimeMillis());
+    }
+
+    /** Records a grant, without saving. */
+    public void addGrant(String userId, String groupId) throws RepositoryException {
+        folderAt(pathOf(userId, groupId) + GRANTED);
     }
 
     /**
-     * Records that the user has joined the group again, and that the run planned at this time migrates the new
-     * membership. For earlier runs, the revocation still explains why their membership is missing. Nothing is saved.
+     * Records that the run planned at this time answers for the membership from now on. For earlier runs, a revocation
+     * still explains why their membership is missing. Nothing is saved.
      */
     public void supersede(String userId, String groupId, String plannedAt) throws RepositoryException {
-        if (isRecorded(userId, groupId)) {
-            folderAt(pathOf(userId, groupId) + "/" + Stamps.parse(plannedAt).toEpochMilli());
+        forgetGrant(userId, groupId);
+        if (nodeAt(userId, groupId, "") != null) {
+            folderAt(pathOf(userId, groupId) + "/" + Stamps.millis(plannedAt));
         }
     }
 
-    /** The user has the name again, so an earlier revocation no longer explains a loss. Nothing is saved. */
+    /** The user has the group again, so an earlier revocation no longer explains a loss. Nothing is saved. */
     public void remove(String userId, String groupId) throws RepositoryException {
-        if (isRecorded(userId, groupId)) {
-            session.removeItem(pathOf(userId, groupId));
+        removeIfPresent(nodeAt(userId, groupId, ""));
+    }
+
+    /** A run or the IdP has taken over what the service granted. Nothing is saved. */
+    public void forgetGrant(String userId, String groupId) throws RepositoryException {
+        removeIfPresent(nodeAt(userId, groupId, GRANTED));
+    }
+
+    private static void removeIfPresent(Node record) throws RepositoryException {
+        if (record != null) {
+            record.remove();
         }
     }
 
-    private boolean isRecorded(String userId, String groupId) throws RepositoryException {
-        return hasAny && session.nodeExists(pathOf(userId, groupId));
-    }
-
-    private List<Node> marksOf(String userId, String groupId) throws RepositoryException {
-        List<Node> marks = new ArrayList<>();
-        for (NodeIterator each = session.getNode(pathOf(userId, groupId)).getNodes(); each.hasNext(); ) {
-            Node child = each.nextNode();
-            if (child.getName().matches("\\d{1,18}")) {
-                marks.add(child);
-            }
-        }
-        return marks;
+    private Node nodeAt(String userId, String groupId, String suffix) throws RepositoryException {
+        return hasAny ? session.getNodeOrNull(pathOf(userId, groupId) + suffix) : null;
     }
 
     private Node folderAt(String path) throws RepositoryException {
+        hasAny = true;
         int slash = path.lastIndexOf('/');
         return session.nodeExists(path)
                 ? session.getNode(path)

@@ -31,8 +31,8 @@ public final class Stamps {
         }
     }
 
-    public static boolean isAfter(String timestamp, String other) {
-        return parse(timestamp).isAfter(parse(other));
+    public static long millis(String timestamp) {
+        return parse(timestamp).toEpochMilli();
     }
 
     public static boolean same(String stored, String stamp) {

@@ -107,7 +107,7 @@ public final class Twins {
         return twin;
     }
 
-    static void nest(Directory directory, Identity twin, Identity group) throws RepositoryException {
+    public static void nest(Directory directory, Identity twin, Identity group) throws RepositoryException {
         // If a group still lists a deleted twin with the same ID, addMember returns false, but the new twin is a member
         // anyway.
         if (!directory.group(group).addMember(directory.authorizable(twin)) && !directory.isStoredIn(twin, group)) {

@@ -55,7 +55,8 @@ public interface ExternalIdentities {
 
     /**
      * Makes the user a member of the group. The membership is dynamic if that takes effect, and stored otherwise. So
-     * you can deploy code that calls this method before the migration.
+     * you can deploy code that calls this method before the migration. A user whom the IdP syncs gets a stored
+     * membership too, unless the IdP has given the user the group already.
      */
     Membership grant(String userId, String groupId, String idpName) throws RepositoryException;
 

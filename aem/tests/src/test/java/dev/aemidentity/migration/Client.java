@@ -191,7 +191,7 @@ public final class Client {
     }
 
     public Receipt revert(String user, ExternalState prior, String... groups) throws Exception {
-        return write("revert-users", List.of(new RevertUsers.Item(user, prior, List.of(groups), List.of())));
+        return write("revert-users", List.of(new RevertUsers.Item(user, prior, List.of(groups), List.of(), false)));
     }
 
     /** Without an export. */
@@ -199,7 +199,7 @@ public final class Client {
         return write(
                 "hand-over",
                 Stream.of(users)
-                        .map(user -> new HandOver.Item(user, null, null, false))
+                        .map(user -> new HandOver.Item(user, null, null, false, null))
                         .toList());
     }
 
@@ -233,7 +233,12 @@ public final class Client {
     public String evidence(String user, String group) throws Exception {
         return this.<Inventory.Page<String>>call(
                         "evidence",
-                        new Evidence.Request(policy, plannedAt, ownStamps, assertedGroups, memberships(group, user)))
+                        new Evidence.Request(
+                                policy,
+                                plannedAt,
+                                ownStamps,
+                                assertedGroups,
+                                List.of(new Evidence.Item(group, user, null))))
                 .items()
                 .get(0);
     }

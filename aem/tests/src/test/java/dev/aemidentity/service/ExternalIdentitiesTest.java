@@ -251,7 +251,7 @@ class ExternalIdentitiesTest extends OnOak {
         identities.createUser("ann", IDP);
         identities.createGroup("gold", IDP);
         for (String name : List.of("a", "b", "c", "d", "e")) {
-            aem.beforeSave(() -> people.sync("ann", IDP, name));
+            aem.beforeSave(() -> people.holdBack("ann", IDP, name));
         }
 
         assertThrows(InvalidItemStateException.class, () -> identities.grant("ann", "gold", IDP));

@@ -30,6 +30,7 @@ import dev.aemidentity.migration.steps.RemoveTwins;
 import dev.aemidentity.migration.steps.RepairTwins;
 import dev.aemidentity.migration.steps.RepairUsers;
 import dev.aemidentity.migration.steps.RestoreMembers;
+import dev.aemidentity.migration.steps.RestrainUsers;
 import dev.aemidentity.migration.steps.RevertUsers;
 import dev.aemidentity.migration.steps.Step;
 import dev.aemidentity.migration.steps.UnlinkGroups;
@@ -55,6 +56,7 @@ public final class Routes {
             case "other-names" -> OtherNames.find(call, Json.convert(body, OtherNames.Request.class));
             case "explain" -> Explanation.find(call, Json.convert(body, Explanation.Request.class));
             case "evidence" -> Evidence.find(call, Json.convert(body, Evidence.Request.class));
+            case "traces" -> Evidence.traces(call, Json.convert(body, Evidence.Request.class));
             case "ids" -> Inventory.idsAt(call, Json.convert(body, Inventory.Paths.class));
             case "members" -> StoredMembers.page(call, Json.convert(body, StoredMembers.Request.class));
 
@@ -83,6 +85,7 @@ public final class Routes {
             case "repair-twins" -> writer.repair(call, batchOf(body, RepairTwins.Item.class), new RepairTwins());
             case "repair-links" -> writer.repair(call, batchOf(body, LinkGroups.Item.class), new LinkGroups());
             case "repair-users" -> writer.repair(call, batchOf(body, RepairUsers.Item.class), new RepairUsers());
+            case "restrain-users" -> writer.repair(call, batchOf(body, RestrainUsers.Item.class), new RestrainUsers());
             case "repeat-removals" -> writer.repair(call, batchOf(body, Membership.class), new RemoveMembers());
             case "clear-twins" -> writer.repair(call, batchOf(body, RemoveTwins.Item.class), new RemoveTwins());
             case "clear-links" -> writer.repair(call, batchOf(body, UnlinkGroups.Item.class), new UnlinkGroups());

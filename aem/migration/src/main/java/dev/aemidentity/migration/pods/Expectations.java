@@ -8,8 +8,8 @@ import dev.aemidentity.migration.request.Refusal;
 import dev.aemidentity.migration.request.Refusal.Code;
 import dev.aemidentity.migration.request.Require;
 import dev.aemidentity.rules.Commit;
-import dev.aemidentity.rules.ExternalState;
 import dev.aemidentity.rules.Identity;
+import dev.aemidentity.rules.Sync;
 import dev.aemidentity.rules.Twins;
 import java.util.ArrayList;
 import java.util.List;
@@ -101,12 +101,11 @@ public final class Expectations {
 
             case "member" -> user != null && all(item, group -> isMember(user, group));
 
-            case "replaceable" -> user == null || all(item, group -> holds(user, group) && hasWorkingTwin(group));
+            case "replaceable" -> user == null || all(item, group -> isReplaceable(user, group));
             case "unnamed" -> user == null || all(item, group -> !holds(user, group));
             case "unstored" -> user == null || all(item, group -> !view.isStored(user, group));
             case "independent" -> user == null || all(item, group -> isIndependent(user, group));
-            case "handed-over" ->
-                user == null || !ExternalState.isAhead(user.state().lastSynced());
+            case "handed-over" -> user == null || Sync.of(view.idp, user.state()) != Sync.HELD_BACK;
 
             default -> throw new Refusal(Code.BAD_REQUEST, "The value of expect is unknown; see docs/http-api.md.");
         };
@@ -141,9 +140,9 @@ public final class Expectations {
         return group != null && view.twinStatusOf(group) == Twins.Status.NESTED;
     }
 
-    private boolean hasWorkingTwin(String groupId) throws RepositoryException {
+    private boolean isReplaceable(Identity user, String groupId) throws RepositoryException {
         Identity group = view.directory.findGroup(groupId);
-        return group != null && view.hasWorkingTwin(group);
+        return group != null && view.hasWorkingTwin(group) && view.links.replaceStored(user, group, view.principals);
     }
 
     private boolean holds(Identity user, String groupId) {

@@ -33,8 +33,9 @@ public record LinkFacts(
 
     /**
      * {@code parents} are the groups that contained the IdP group before it was linked. What they give is not a gain.
+     * With {@code local}, the name is the ID of a local group whose nesting a hand-over has relied on.
      */
-    public record Link(String group, String name, List<String> parents) {
+    public record Link(String group, String name, List<String> parents, boolean local) {
         public Link {
             Require.text(group, "group");
             Require.text(name, "name");
@@ -51,10 +52,16 @@ public record LinkFacts(
 
     static LinkFacts of(View view, Link link) throws RepositoryException {
         Identity group = view.directory.findGroup(link.group());
-        if (group == null) {
-            List<String> none = List.of();
+        Identity member = link.local() ? view.directory.findGroup(link.name()) : group;
+        List<String> none = List.of();
+        if (group == null || member == null) {
             return new LinkFacts(
                     "group-gone", false, List.of(), false, none, link.group(), "link-group-unfit", none, none);
+        }
+        if (link.local()) {
+            boolean isIn = view.directory.isStoredIn(member, group);
+            return new LinkFacts(
+                    isIn ? "nested" : "unnested", isIn, List.of(), !isIn, none, group.id(), null, none, none);
         }
         Twins.Status status = view.links.statusOf(group, link.name());
         boolean isNested = status == Twins.Status.NESTED;
@@ -70,7 +77,9 @@ public record LinkFacts(
         return new LinkFacts(
                 Json.spell(status),
                 isNested && view.principals.throughName(link.name()).containsAll(view.principals.throughGroup(group)),
-                isNested ? TwinFacts.gainsThrough(view, link.name(), meantBy(view, link)) : List.of(),
+                isNested
+                        ? TwinFacts.gainsThrough(view, link.name(), meantBy(view, link), Twins.MAX_HOLDERS)
+                        : List.of(),
                 !strangers.isEmpty(),
                 idsOf(holders),
                 group.id(),

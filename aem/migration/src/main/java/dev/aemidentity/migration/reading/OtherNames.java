@@ -61,7 +61,7 @@ public final class OtherNames {
         }
         if (!byGroup.containsKey(group.id())) {
             String held = firstHeld(candidatesFor(group));
-            byGroup.put(group.id(), held == null || evidence.isAssertedByIdp(group.id()) ? null : held);
+            byGroup.put(group.id(), held == null || evidence.isSent(group.id()) ? null : held);
         }
         return byGroup.get(group.id());
     }

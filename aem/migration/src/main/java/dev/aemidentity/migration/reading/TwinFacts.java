@@ -21,6 +21,7 @@ import javax.jcr.RepositoryException;
 public record TwinFacts(String twin, boolean working, List<Gain> gains, boolean locksOut, List<String> holders)
         implements Inventory.Facts {
 
+    /** An empty {@code user} stands for the holders beyond the first {@link Twins#MAX_HOLDERS}, who may gain these. */
     public record Gain(String user, Set<String> principals) {
 
         /** A validation keeps an object for each principal that a user gains. */
@@ -34,7 +35,7 @@ public record TwinFacts(String twin, boolean working, List<Gain> gains, boolean 
     static TwinFacts of(View view, String groupId) throws RepositoryException {
         Identity group = view.directory.findGroup(groupId);
         String name = view.nameOf(groupId);
-        List<Gain> gains = gainsThrough(view, name, group == null ? List.of() : List.of(group));
+        List<Gain> gains = gainsThrough(view, name, group == null ? List.of() : List.of(group), Twins.MAX_HOLDERS);
         if (group == null) {
             return new TwinFacts("group-gone", false, gains, false, List.of());
         }
@@ -52,7 +53,7 @@ public record TwinFacts(String twin, boolean working, List<Gain> gains, boolean 
     }
 
     /** What the holders of a name get from it beyond the groups that it is meant to give. */
-    static List<Gain> gainsThrough(View view, String name, List<Identity> meant) throws RepositoryException {
+    static List<Gain> gainsThrough(View view, String name, List<Identity> meant, int most) throws RepositoryException {
         Set<String> extra = new TreeSet<>(view.principals.throughName(name));
         extra.remove(name);
         extra.removeAll(view.principals.automatic());
@@ -63,7 +64,11 @@ public record TwinFacts(String twin, boolean working, List<Gain> gains, boolean 
         if (extra.isEmpty()) {
             return gains;
         }
-        List<Identity> holders = view.directory.holdersOf(name, Twins.MAX_HOLDERS);
+        List<Identity> holders = view.directory.holdersOf(name, most + 1);
+        if (holders.size() > most) {
+            gains.add(new Gain("", extra));
+            holders = holders.subList(0, most);
+        }
         view.expect(holders);
         for (Identity holder : holders) {
             Set<String> gained = new TreeSet<>(extra);

@@ -1,7 +1,9 @@
 package dev.aemidentity.migration.reading;
 
+import dev.aemidentity.migration.request.Json;
 import dev.aemidentity.rules.ExternalState;
 import dev.aemidentity.rules.Identity;
+import dev.aemidentity.rules.Sync;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
@@ -14,6 +16,8 @@ import javax.jcr.RepositoryException;
  * What a plan and a validation need to know about a user. An optional list that is empty is null.
  *
  * @param detail what the finding for the exclusion should name: another IdP, or another account
+ * @param sync a {@link Sync}
+ * @param revoked the groups that the service has revoked, although the user has a name for them
  * @param externalGroups those of the {@code groups} that are the IdP's own
  * @param groups the IDs of the groups in which this user is a stored member
  * @param ineffective the existing groups that the user lacks, although the user has their twin's name
@@ -26,6 +30,8 @@ public record UserFacts(
         String exclusion,
         String detail,
         ExternalState state,
+        String sync,
+        List<String> revoked,
         Boolean hasPassword,
         List<String> groups,
         List<String> externalGroups,
@@ -49,9 +55,11 @@ public record UserFacts(
         surplus.removeAll(view.principals.compose(stored, ExternalState.LOCAL));
         List<String> ineffective = new ArrayList<>();
         List<String> linked = new ArrayList<>();
+        List<String> named = new ArrayList<>();
         for (String name : user.state().heldNames()) {
             surplus.remove(name);
             for (Identity group : view.links.groupsOf(name)) {
+                named.add(group.id());
                 surplus.removeAll(view.principals.throughGroup(group));
                 if (principals.contains(group.principal())) {
                     linked.add(group.id());
@@ -59,10 +67,17 @@ public record UserFacts(
             }
             Identity group = view.groupOfTwin(name);
             if (group != null) {
+                named.add(group.id());
                 surplus.removeAll(view.principals.throughGroup(group));
                 if (!principals.contains(group.principal())) {
                     ineffective.add(view.idp.groupOf(name));
                 }
+            }
+        }
+        List<String> revoked = new ArrayList<>();
+        for (String group : named) {
+            if (view.revocations.include(user.id(), group)) {
+                revoked.add(group);
             }
         }
         Set<String> automatic = new HashSet<>(surplus);
@@ -83,6 +98,8 @@ public record UserFacts(
                         ? otherAccount
                         : "other-idp".equals(exclusion) ? user.state().provider() : null,
                 user.state(),
+                Json.spell(Sync.of(view.idp, user.state())),
+                orNull(revoked),
                 user.node().hasProperty("rep:password") ? true : null,
                 stored.stream().map(Identity::id).toList(),
                 orNull(view.externalAmong(stored)),

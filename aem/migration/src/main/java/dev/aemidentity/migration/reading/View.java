@@ -14,6 +14,7 @@ import dev.aemidentity.rules.Links;
 import dev.aemidentity.rules.PathHints;
 import dev.aemidentity.rules.Principals;
 import dev.aemidentity.rules.Revocations;
+import dev.aemidentity.rules.Sync;
 import dev.aemidentity.rules.Twins;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -215,13 +216,17 @@ public final class View {
 
     /** The name that replaces a stored membership of this group. */
     public String nameOf(String groupId) {
-        return idp.groupOf(groupId) != null ? groupId : idp.twinName(groupId);
+        return idp.nameOf(groupId);
     }
 
     /** Whether the user has the name of the group's twin, or a name that was linked to the group. */
     public boolean holdsNameFor(Identity user, String groupId) throws RepositoryException {
         return user.state().holds(nameOf(groupId))
                 || !links.heldFor(user, groupId).isEmpty();
+    }
+
+    public boolean isIdps(Identity user) {
+        return Sync.of(idp, user.state()) == Sync.DUE;
     }
 
     /** The local group whose twin has this name, or null. */

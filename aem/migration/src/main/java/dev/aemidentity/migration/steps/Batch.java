@@ -55,7 +55,7 @@ public record Batch<T>(
         }
     }
 
-    /** Whether nobody has synced this user, or granted them a name, since this run wrote to them. */
+    /** Whether the user's timestamps are the ones that this run writes. */
     boolean hasStamped(ExternalState state) {
         return state.isStamped(stamp) || state.isStamped(handoverStamp);
     }

@@ -51,8 +51,11 @@ public final class ConvertUsers implements Step<ConvertUsers.Item> {
                 item.report("user-changed", user.state(), null);
             }
             List<Identity> stored = view.storedGroupsOf(user);
-            List<String> names = namesFor(view, item, stored);
-            ExternalState wanted = converted(view.idp, user, names, attempt.batch.stamp());
+            boolean isIdps = !writtenBefore && view.isIdps(user);
+            List<String> names = namesFor(view, item, user, isIdps);
+            ExternalState wanted = isIdps && names.isEmpty()
+                    ? user.state()
+                    : isIdps ? user.state().withNames(names) : converted(view.idp, user, names, attempt.batch.stamp());
             Set<String> mayGain = new HashSet<>(acceptedGains);
             mayGain.addAll(names);
             List<String> gains = view.gainsOf(user, wanted).stream()
@@ -82,18 +85,24 @@ public final class ConvertUsers implements Step<ConvertUsers.Item> {
         witnesses.confirm();
     }
 
-    /** Oak grants any name as a principal without checking it, so only the name of a verified twin is ever written. */
-    private static List<String> namesFor(View view, Attempt<Item>.Item item, List<Identity> stored)
+    /** Oak grants any name as a principal without checking it, so only the name of a verified twin is ever written. A user
+     * whom the IdP syncs gets only the names of the IdP's own groups, which the IdP has sent. */
+    private static List<String> namesFor(View view, Attempt<Item>.Item item, Identity user, boolean isIdps)
             throws RepositoryException {
         Map<String, Identity> storedById = new HashMap<>();
-        stored.forEach(group -> storedById.put(group.id(), group));
+        view.storedGroupsOf(user).forEach(group -> storedById.put(group.id(), group));
         List<String> names = new ArrayList<>();
         List<String> left = new ArrayList<>();
         List<String> twinless = new ArrayList<>();
+        List<String> unsent = new ArrayList<>();
         for (String id : item.value.groups()) {
             Identity group = storedById.get(id);
             if (group == null) {
                 left.add(id);
+            } else if (isIdps
+                    && !view.idp.provides(group.state())
+                    && !user.state().holds(view.nameOf(id))) {
+                unsent.add(id);
             } else if (view.hasWorkingTwin(group)) {
                 names.add(view.nameOf(id));
             } else {
@@ -105,6 +114,9 @@ public final class ConvertUsers implements Step<ConvertUsers.Item> {
         }
         if (!twinless.isEmpty()) {
             item.report("name-withheld", null, twinless);
+        }
+        if (!unsent.isEmpty()) {
+            item.report("belongs-to-idp", null, unsent);
         }
         return names;
     }

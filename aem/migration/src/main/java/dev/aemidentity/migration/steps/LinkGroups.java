@@ -14,8 +14,9 @@ import javax.jcr.RepositoryException;
  */
 public final class LinkGroups implements Step<LinkGroups.Item> {
 
-    /** {@code admitted} and {@code othersChecked} are as for {@link RepairTwins}. */
-    public record Item(String group, String name, List<String> admitted, boolean othersChecked) {
+    /** {@code admitted} and {@code othersChecked} are as for {@link RepairTwins}. With {@code local}, the name is the ID
+     * of a local group, which needs no mark. */
+    public record Item(String group, String name, List<String> admitted, boolean othersChecked, boolean local) {
         public Item {
             Require.text(group, "group");
             Require.text(name, "name");
@@ -33,14 +34,18 @@ public final class LinkGroups implements Step<LinkGroups.Item> {
         for (var item : attempt) {
             String name = item.value.name();
             Identity group = view.directory.findGroup(item.value.group());
+            if (item.value.local()) {
+                nestLocal(view, item, view.directory.findGroup(name), group);
+                continue;
+            }
             String obstacle = obstacleOf(view, group, name);
             if (obstacle != null) {
                 item.report(obstacle);
                 continue;
             }
             List<Identity> holders = view.directory.holdersOf(name, Twins.MAX_HOLDERS + 1);
-            List<String> strangers =
-                    RepairTwins.strangersAmong(holders, view, group, item.value.admitted(), item.value.othersChecked());
+            List<String> strangers = RepairTwins.strangersAmong(
+                    holders, attempt, group, item.value.admitted(), item.value.othersChecked());
             if (!strangers.isEmpty()) {
                 item.reportDetail("repair-would-admit", String.join(", ", strangers));
                 continue;
@@ -63,12 +68,32 @@ public final class LinkGroups implements Step<LinkGroups.Item> {
         }
     }
 
+    private static void nestLocal(View view, Attempt<Item>.Item item, Identity member, Identity group)
+            throws RepositoryException {
+        if (member == null || group == null) {
+            item.report("group-gone");
+        } else if (view.directory.isStoredIn(member, group)) {
+            item.report("link-marked");
+        } else if (view.exclusion(group) != null) {
+            item.report("link-group-unfit");
+        } else {
+            Twins.nest(view.directory, member, group);
+            item.report("link-nested");
+            item.changed();
+        }
+    }
+
     private static String obstacleOf(View view, Identity group, String name) throws RepositoryException {
         if (group == null) {
             return "group-gone";
         }
         if (view.links.statusOf(group, name) == Twins.Status.NESTED) {
             return "unchanged";
+        }
+        Identity external = view.links.find(name);
+        // A mark on a nesting that is there already gives nobody anything. A twin is never a link.
+        if (external != null && view.groupOfTwin(name) == null && view.directory.isStoredIn(external, group)) {
+            return null;
         }
         return view.exclusion(group) != null ? "link-group-unfit" : view.links.obstacle(group, name);
     }

@@ -72,12 +72,15 @@ public final class RemoveMembers implements Step<Membership> {
         return absent;
     }
 
-    private static String reasonToKeep(View view, Identity user, Identity group) {
+    private static String reasonToKeep(View view, Identity user, Identity group) throws RepositoryException {
         String exclusion = view.exclusion(user);
         if (exclusion != null) {
             return exclusion;
         }
-        return user.state().holds(view.nameOf(group.id())) ? null : "name-missing";
+        if (view.links.replaceStored(user, group, view.principals)) {
+            return null;
+        }
+        return view.isIdps(user) ? "stays-stored" : "name-missing";
     }
 
     /**

@@ -1,5 +1,6 @@
 package dev.aemidentity.migration.steps;
 
+import dev.aemidentity.migration.reading.Evidence;
 import dev.aemidentity.migration.reading.View;
 import dev.aemidentity.migration.request.Require;
 import dev.aemidentity.rules.Identity;
@@ -13,7 +14,7 @@ import javax.jcr.RepositoryException;
 public final class RepairTwins implements Step<RepairTwins.Item> {
 
     /**
-     * @param admitted the holders of the twin's name who had the group before, according to the run's records
+     * @param admitted the holders of the twin's name who should have the group, as the caller has judged
      * @param othersChecked whether the caller has checked the holders itself, because there are too many to list
      */
     public record Item(String group, List<String> admitted, boolean othersChecked) {
@@ -39,7 +40,7 @@ public final class RepairTwins implements Step<RepairTwins.Item> {
             }
             List<Identity> holders = view.directory.holdersOf(view.nameOf(group.id()), Twins.MAX_HOLDERS + 1);
             List<String> strangers =
-                    strangersAmong(holders, view, group, item.value.admitted(), item.value.othersChecked());
+                    strangersAmong(holders, attempt, group, item.value.admitted(), item.value.othersChecked());
             if (!strangers.isEmpty()) {
                 item.reportDetail("repair-would-admit", String.join(", ", strangers));
                 continue;
@@ -74,8 +75,14 @@ public final class RepairTwins implements Step<RepairTwins.Item> {
 
     /** Some of the holders who would get a group that they never had, or that was revoked from them. */
     static List<String> strangersAmong(
-            List<Identity> holders, View view, Identity group, List<String> formerMembers, boolean othersChecked)
+            List<Identity> holders,
+            Attempt<?> attempt,
+            Identity group,
+            List<String> formerMembers,
+            boolean othersChecked)
             throws RepositoryException {
+        View view = attempt.view;
+        Evidence evidence = attempt.evidence();
         List<String> strangers = new ArrayList<>();
         if (view.policy.acceptsGainOf(group.id())) {
             return strangers;
@@ -86,7 +93,7 @@ public final class RepairTwins implements Step<RepairTwins.Item> {
         Set<String> admitted = Set.copyOf(formerMembers);
         for (Identity holder : holders) {
             boolean hadIt = othersChecked || admitted.contains(holder.id());
-            boolean mayHaveIt = hadIt && !view.revocations.include(holder.id(), group.id());
+            boolean mayHaveIt = hadIt && !evidence.isRevoked(holder, group.id());
             if (!mayHaveIt && strangers.size() < STRANGERS_NAMED && view.lacks(holder, group)) {
                 strangers.add(holder.id());
             }

@@ -5,6 +5,7 @@ import dev.aemidentity.migration.reading.View;
 import dev.aemidentity.migration.request.Require;
 import dev.aemidentity.rules.ExternalState;
 import dev.aemidentity.rules.Identity;
+import dev.aemidentity.rules.Sync;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -128,6 +129,10 @@ public final class RepairUsers implements Step<RepairUsers.Item> {
             throws RepositoryException {
         View view = attempt.view;
         ExternalState current = user.state();
+        if (!groups.isEmpty() && view.isIdps(user) && attempt.evidence().syncedAt(user) > 0) {
+            item.report("repair-left-to-idp", null, idsOf(groups));
+            return null;
+        }
         List<Identity> named = new ArrayList<>();
         List<Identity> twinless = new ArrayList<>();
         Set<String> mayGain = view.acceptedGains();
@@ -170,16 +175,10 @@ public final class RepairUsers implements Step<RepairUsers.Item> {
             wanted = wanted.withExternalId(
                     Objects.requireNonNullElse(item.externalId(), attempt.view.idp.externalId(user.id())));
         }
-        // Timestamps in the future stay as they are. A later run may have written them, and recognises its users by
-        // them.
-        boolean needsStamp = !ExternalState.isAhead(current.lastDynamicSync()) && !wanted.equals(current);
-        // A user who has lost a name at a sync would lose it again at the next sync, so the timestamps are set ahead
-        // again.
+        // Timestamps stay as they are. A later run recognises its users by them, and a hand-over only goes forward.
+        boolean needsStamp = Sync.of(attempt.view.idp, current) == Sync.NONE && !wanted.equals(current);
         return needsStamp
-                ? wanted.withStamp(
-                        item.handedOver() && !current.isExternal()
-                                ? attempt.batch.handoverStamp()
-                                : attempt.batch.stamp())
+                ? wanted.withStamp(item.handedOver() ? attempt.batch.handoverStamp() : attempt.batch.stamp())
                 : wanted;
     }
 

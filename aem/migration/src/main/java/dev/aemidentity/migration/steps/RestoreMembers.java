@@ -19,8 +19,10 @@ public final class RestoreMembers implements Step<RestoreMembers.Item> {
     /**
      * @param accepted whether the operator has said that a loss of this membership is intended
      * @param evenIfLost whether to restore it although the user has lost the name, and nothing shows why
+     * @param verdict the caller's judgement, which replaces the other two: {@code due} to restore it, {@code open} to
+     *     restore it only if it plainly still exists, or else the reason not to restore it
      */
-    public record Item(String group, String user, boolean accepted, boolean evenIfLost) {
+    public record Item(String group, String user, boolean accepted, boolean evenIfLost, String verdict) {
         public Item {
             Require.text(group, "group");
             Require.text(user, "user");
@@ -75,10 +77,19 @@ public final class RestoreMembers implements Step<RestoreMembers.Item> {
 
     private static String reasonNotToRestore(View view, Evidence evidence, Item item, Identity user, Identity group)
             throws RepositoryException {
-        boolean holdsName = view.holdsNameFor(user, item.group());
+        // Timestamps can show a sync after the revocation, but only the caller knows whether to believe them.
+        boolean isOpen = "open".equals(item.verdict());
+        boolean isRevoked =
+                isOpen ? view.revocations.include(user.id(), item.group()) : evidence.isRevoked(user, item.group());
         // The operator accepted a loss. That acceptance no longer applies once the name works again.
-        if (holdsName && (!item.accepted() || view.hasWorkingTwin(group)) || view.directory.isStoredIn(user, group)) {
+        boolean exists = view.holdsNameFor(user, item.group()) && (!item.accepted() || view.hasWorkingTwin(group));
+        boolean isDue = "due".equals(item.verdict()) && (exists || !view.idp.provides(group.state()));
+        if (!isRevoked && (isDue || exists && (isOpen || item.verdict() == null))
+                || view.directory.isStoredIn(user, group)) {
             return null;
+        }
+        if (item.verdict() != null) {
+            return isOpen || "due".equals(item.verdict()) ? UNEXPLAINED : item.verdict();
         }
         String ending = item.accepted() ? "accepted" : evidence.of(user, item.group());
         // An external group cannot store the user again. Only a repair helps there, because it gives the name back.

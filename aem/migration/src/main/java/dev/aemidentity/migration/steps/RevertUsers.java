@@ -4,6 +4,7 @@ import dev.aemidentity.migration.reading.View;
 import dev.aemidentity.migration.request.Require;
 import dev.aemidentity.rules.ExternalState;
 import dev.aemidentity.rules.Identity;
+import dev.aemidentity.rules.Sync;
 import java.util.ArrayList;
 import java.util.List;
 import javax.jcr.RepositoryException;
@@ -15,8 +16,10 @@ public final class RevertUsers implements Step<RevertUsers.Item> {
      * @param prior the user's state before this run changed it
      * @param groups the groups whose twin's name this run wrote
      * @param unrestored those among them whose stored membership could not be restored
+     * @param beforeCutOver whether the run is undone before the end of its cut-over
      */
-    public record Item(String user, ExternalState prior, List<String> groups, List<String> unrestored) {
+    public record Item(
+            String user, ExternalState prior, List<String> groups, List<String> unrestored, boolean beforeCutOver) {
         public Item {
             Require.text(user, "user");
             Require.present(prior, "prior");
@@ -63,12 +66,21 @@ public final class RevertUsers implements Step<RevertUsers.Item> {
                 item.report(user == null ? "user-gone" : "unchanged");
                 continue;
             }
-            boolean ours = attempt.batch.hasStamped(current);
-            if (!view.idp.provides(current) || !ours && !ExternalState.isAhead(current.lastSynced())) {
+            boolean ours = attempt.batch.hasStamped(current) || current.hasStampsOf(item.value.prior());
+            if (!view.idp.provides(current) || !ours && Sync.of(view.idp, current) != Sync.HELD_BACK) {
                 item.report("synced-since");
+                // Users can fake a sync. That must not let them keep a group from which they were removed.
+                List<String> revoked = item.value.beforeCutOver() ? revokedOf(attempt, item, user) : List.of();
+                if (!revoked.isEmpty()) {
+                    writes.add(new Write(
+                            user,
+                            current.withoutNames(
+                                    revoked.stream().map(view::nameOf).toList())));
+                    item.changed();
+                }
                 continue;
             }
-            ExternalState rest = current.withoutNames(removableNames(attempt, item, user, ours));
+            ExternalState rest = current.withoutNames(removableNames(attempt, item, user));
             ExternalState wanted = reverted(item, rest, ours);
             if (!wanted.equals(current)) {
                 writes.add(new Write(user, attempt.batch.severalPods() && !isOnOnePod ? rest : wanted));
@@ -85,35 +97,49 @@ public final class RevertUsers implements Step<RevertUsers.Item> {
      * missing because someone revoked it. A name stays if its group is gone, because someone may have moved the twin to
      * a group with another ID.
      */
-    private static List<String> removableNames(
-            Attempt<Item> attempt, Attempt<Item>.Item item, Identity user, boolean ours) throws RepositoryException {
+    private static List<String> removableNames(Attempt<Item> attempt, Attempt<Item>.Item item, Identity user)
+            throws RepositoryException {
         View view = attempt.view;
         List<String> removable = new ArrayList<>();
-        List<String> revoked = new ArrayList<>();
         List<String> kept = new ArrayList<>();
+        List<String> revoked = null;
         for (String group : item.value.groups()) {
             String name = view.nameOf(group);
-            Identity own = view.directory.findGroup(group);
-            boolean isHeld = user.state().holds(name);
-            boolean isStored = isHeld && view.isStoredAsExpected(user, group);
-            if (!isHeld || isStored && !view.twinGivesMore(own)) {
+            boolean isReplaced = !user.state().holds(name)
+                    || view.isStoredAsExpected(user, group) && !view.twinGivesMore(view.directory.findGroup(group));
+            if (!isReplaced && revoked == null) {
+                revoked = revokedOf(attempt, item, user);
+            }
+            if (isReplaced || revoked.contains(group)) {
                 removable.add(name);
-            } else if (own == null || isStored) {
-                kept.add(group);
-            } else if (ours && !attempt.isDoubtful() && !item.value.unrestored().contains(group)) {
-                removable.add(name);
-                revoked.add(group);
             } else {
                 kept.add(group);
             }
-        }
-        if (!revoked.isEmpty()) {
-            item.report("name-withdrawn", null, revoked);
         }
         if (!kept.isEmpty()) {
             item.report("name-kept", null, kept);
         }
         return removable;
+    }
+
+    /** Finds and reports the groups whose name the user has, although someone has removed the stored membership. */
+    private static List<String> revokedOf(Attempt<Item> attempt, Attempt<Item>.Item item, Identity user)
+            throws RepositoryException {
+        View view = attempt.view;
+        List<String> revoked = new ArrayList<>();
+        for (String group : attempt.isDoubtful() ? List.<String>of() : item.value.groups()) {
+            boolean isMeant = item.value.unrestored().contains(group) || view.revocations.isGranted(user.id(), group);
+            if (user.state().holds(view.nameOf(group))
+                    && !isMeant
+                    && view.directory.findGroup(group) != null
+                    && !view.isStored(user, group)) {
+                revoked.add(group);
+            }
+        }
+        if (!revoked.isEmpty()) {
+            item.report("name-withdrawn", null, revoked);
+        }
+        return revoked;
     }
 
     /** The external ID and the timestamps stay as long as the user has a name that was added after the plan. */

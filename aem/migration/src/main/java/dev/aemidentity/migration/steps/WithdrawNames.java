@@ -6,7 +6,10 @@ import dev.aemidentity.rules.Identity;
 import java.util.List;
 import javax.jcr.RepositoryException;
 
-/** Completes a revocation: takes back the name that this run wrote for a stored membership that someone removed. */
+/**
+ * Completes a revocation: takes back the name that this run wrote for a stored membership that someone removed. The
+ * user's timestamps do not matter, because users can edit their own.
+ */
 public final class WithdrawNames implements Step<WithdrawNames.Item> {
 
     /** {@code written} is false if the user had the name before this run. */
@@ -27,7 +30,7 @@ public final class WithdrawNames implements Step<WithdrawNames.Item> {
             String name = view.nameOf(item.value.group());
             if (user == null || !user.state().holds(name)) {
                 item.report("unchanged");
-            } else if (!item.value.written() || !attempt.batch.hasStamped(user.state())) {
+            } else if (!item.value.written() || view.revocations.isGranted(user.id(), item.value.group())) {
                 item.report("name-not-ours");
             } else if (attempt.isDoubtful()) {
                 item.report("in-doubt");

@@ -9,6 +9,7 @@ import dev.aemidentity.rules.Links;
 import dev.aemidentity.rules.OsgiServices;
 import dev.aemidentity.rules.Principals;
 import dev.aemidentity.rules.Revocations;
+import dev.aemidentity.rules.Sync;
 import dev.aemidentity.rules.Twins;
 import dev.aemidentity.service.ExternalIdentities;
 import java.time.Instant;
@@ -103,20 +104,30 @@ public final class ExternalIdentityService implements ExternalIdentities {
             Identity user = existing(directory.findUser(userId), "user", userId);
             Identity group = existing(directory.findGroup(groupId), "group", groupId);
             commit.affects(user);
-            new Revocations(directory.session(), idp).remove(user.id(), group.id());
+            Revocations records = new Revocations(directory.session(), idp);
+            records.remove(user.id(), group.id());
             String name = idp.twinName(group.id());
-            boolean isDynamic = idp.provides(user.state()) && user.state().names() != null;
+            boolean isStored = directory.isStoredIn(user, group);
+            // The next sync would remove a name that the IdP has not sent, and timestamps ahead would stop its
+            // revocations.
+            boolean isIdps = Sync.of(idp, user.state()) == Sync.DUE;
+            if (isIdps && new Links(directory, idp).replaceStored(user, group, principals)) {
+                return Membership.DYNAMIC;
+            }
+            boolean isDynamic =
+                    !isIdps && idp.provides(user.state()) && user.state().names() != null;
             if (isDynamic && isNameExact(directory, principals, idp, group)) {
-                // A run withdraws its name for a membership that is no longer stored, unless the timestamps change.
-                boolean mayBeWithdrawn =
-                        ExternalState.isAhead(user.state().lastSynced()) && !directory.isStoredIn(user, group);
-                if (!user.state().holds(name) || mayBeWithdrawn) {
+                if (!user.state().holds(name) || !isStored) {
                     directory.write(user, user.state().withNames(List.of(name)).withStamp(stamp()));
+                    records.addGrant(user.id(), group.id());
                 }
                 return Membership.DYNAMIC;
             }
-            if (!directory.isStoredIn(user, group) && !directory.group(group).addMember(directory.authorizable(user))) {
+            if (!isStored && !directory.group(group).addMember(directory.authorizable(user))) {
                 throw refusal("'%s' takes no stored members; pass the ID of an ordinary local group.", groupId);
+            }
+            if (isIdps) {
+                records.addGrant(user.id(), group.id());
             }
             return Membership.STORED;
         });

@@ -67,9 +67,9 @@ class ConvertUsersTest extends OnOak {
     }
 
     @Test
-    void mergesWithALoginThatCameFirstAndReportsWhatItFound() throws Exception {
+    void mergesWithOtherCodeThatCameFirstAndReportsWhatItFound() throws Exception {
         var planned = run.conversions("ann");
-        people.sync("ann", IDP, "beta;saml-idp");
+        people.holdBack("ann", IDP, "beta;saml-idp");
         ExternalState synced = run.user("ann").state();
 
         Receipt receipt = run.write("convert-users", planned);

@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import dev.aemidentity.fixtures.OnOak;
 import dev.aemidentity.migration.Client;
 import dev.aemidentity.migration.ledger.Receipt;
+import java.util.Calendar;
 import java.util.List;
 import java.util.Set;
 import org.junit.jupiter.api.BeforeEach;
@@ -73,14 +74,19 @@ class CutOverTest extends OnOak {
     }
 
     @Test
-    void aNameThatIsTheIdpsIsNotWithdrawn() throws Exception {
-        people.leave("gold", "ann", "bob");
-        people.sync("bob", IDP, "gold;saml-idp");
+    void aNameThatTheRunDidNotWriteIsNotWithdrawn() throws Exception {
+        people.leave("gold", "ann");
 
-        assertChangesNothing(() -> {
-            assertReceipt(withdraw("ann", false), 0, "0 name-not-ours");
-            assertReceipt(withdraw("bob", true), 0, "0 name-not-ours");
-        });
+        assertChangesNothing(() -> assertReceipt(withdraw("ann", false), 0, "0 name-not-ours"));
+    }
+
+    @Test
+    void aUserWhoFakesASyncLosesTheNameAllTheSame() throws Exception {
+        people.leave("gold", "bob");
+        people.editOwnNode("bob", node -> node.setProperty("rep:lastSynced", Calendar.getInstance()));
+
+        assertReceipt(withdraw("bob", true), 1);
+        assertLogin("bob");
     }
 
     @Test

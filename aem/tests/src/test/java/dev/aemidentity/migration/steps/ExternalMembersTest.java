@@ -54,7 +54,9 @@ class ExternalMembersTest extends OnOak {
 
         assertReceipt(run.restoreMembers(SALES, "ann"), 0, "0 name-kept");
         assertReceipt(
-                run.write("revert-users", List.of(new RevertUsers.Item("ann", LOCAL, List.of(SALES), List.of(SALES)))),
+                run.write(
+                        "revert-users",
+                        List.of(new RevertUsers.Item("ann", LOCAL, List.of(SALES), List.of(SALES), false))),
                 0,
                 "0 external-id-kept",
                 "0 name-kept [sales;saml-idp]");
@@ -70,7 +72,7 @@ class ExternalMembersTest extends OnOak {
         people.makeLocal("ann");
 
         assertReceipt(
-                run.write("restore-members", List.of(new RestoreMembers.Item(SALES, "ann", false, true))),
+                run.write("restore-members", List.of(new RestoreMembers.Item(SALES, "ann", false, true, null))),
                 0,
                 "0 not-restored");
         assertReceipt(

@@ -99,7 +99,7 @@ class LinkGroupsTest extends OnOak {
         return run.write(
                 "link-groups",
                 Stream.of(groups)
-                        .map(group -> new LinkGroups.Item(group, LINK, admitted, false))
+                        .map(group -> new LinkGroups.Item(group, LINK, admitted, false, false))
                         .toList());
     }
 }

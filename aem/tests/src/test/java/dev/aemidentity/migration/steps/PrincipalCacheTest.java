@@ -132,6 +132,7 @@ class PrincipalCacheTest extends OnOak {
 
     @Test
     void theGuidesRoutesWriteAndLeaveNoOldCache() throws Exception {
+        people.holdBack("kim", IDP, "beta;saml-idp");
         ExternalState before = run.user("kim").state();
         aem.principalsOfVisitor("kim");
         var parameters = Map.of("groupPath", people.path("gold"), "userId", "kim", "idpName", IDP);

@@ -1,6 +1,5 @@
 package dev.aemidentity.migration.steps;
 
-import static dev.aemidentity.migration.Client.STAMP;
 import static dev.aemidentity.migration.Client.assertReceipt;
 import static dev.aemidentity.rules.ExternalState.LOCAL;
 import static org.junit.jupiter.api.Assertions.assertEquals;
@@ -81,12 +80,20 @@ class RepairUsersTest extends OnOak {
     }
 
     @Test
-    void guardsANameThatASyncDroppedAgainstTheNextSync() throws Exception {
+    void givesNoNameToAUserWhomTheIdpHasSynced() throws Exception {
         people.sync("ann", IDP, "beta;saml-idp");
 
-        assertReceipt(repair("gold"), 1, "0 user-repaired [gold]");
-        assertLogin("ann", "beta;saml-idp", "gold", "gold;saml-idp");
-        assertEquals(List.of(STAMP), people.values("ann", "rep:lastSynced"));
+        assertChangesNothing(() -> assertReceipt(repair("gold"), 0, "0 repair-left-to-idp [gold]"));
+    }
+
+    @Test
+    void givesANameBackBeforeTheFirstSyncAndLeavesTheTimestampsInThePast() throws Exception {
+        run.handOver("ann");
+
+        assertChangesNothing(() -> {
+            people.setNames("ann");
+            assertReceipt(repair("gold"), 1, "0 user-repaired [gold]");
+        });
     }
 
     @Test

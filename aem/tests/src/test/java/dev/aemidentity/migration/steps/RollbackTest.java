@@ -31,7 +31,7 @@ class RollbackTest extends OnOak {
     void aUserOfTheIdpGetsBackTheirNamesAndTimestampsToTheLetter() throws Exception {
         people.sync("ann", IDP, "z;saml-idp", "a;saml-idp");
         people.edit("ann", node -> {
-            node.setProperty("rep:lastSynced", "2024-03-01T10:00:00.123+05:30", PropertyType.DATE);
+            node.setProperty("rep:lastSynced", "2098-03-01T10:00:00.123+05:30", PropertyType.DATE);
             node.getProperty("rep:lastDynamicSync").remove();
         });
 
@@ -40,7 +40,7 @@ class RollbackTest extends OnOak {
 
     @Test
     void aNameThatWasListedTwiceIsListedTwiceAgain() throws Exception {
-        people.sync("ann", IDP, "a;saml-idp", "a;saml-idp");
+        people.holdBack("ann", IDP, "a;saml-idp", "a;saml-idp");
 
         assertChangesNothing(this::thereAndBack);
     }
@@ -142,7 +142,8 @@ class RollbackTest extends OnOak {
 
         assertReceipt(
                 run.write(
-                        "revert-users", List.of(new RevertUsers.Item("ann", LOCAL, List.of("gold"), List.of("gold")))),
+                        "revert-users",
+                        List.of(new RevertUsers.Item("ann", LOCAL, List.of("gold"), List.of("gold"), false))),
                 0,
                 "0 external-id-kept",
                 "0 name-kept [gold]");
@@ -233,7 +234,8 @@ class RollbackTest extends OnOak {
     }
 
     private Receipt restore(boolean accepted, boolean evenIfLost) throws Exception {
-        return run.write("restore-members", List.of(new RestoreMembers.Item("gold", "ann", accepted, evenIfLost)));
+        return run.write(
+                "restore-members", List.of(new RestoreMembers.Item("gold", "ann", accepted, evenIfLost, null)));
     }
 
     private void assertNotRestored(String reason, boolean accepted, boolean evenIfLost) throws Exception {

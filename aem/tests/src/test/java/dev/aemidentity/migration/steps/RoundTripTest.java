@@ -74,7 +74,7 @@ class RoundTripTest extends OnOak {
         run.beginRollback();
         run.restoreMembers("gold", Arrays.copyOf(ids, 1_001));
         List<RevertUsers.Item> reversions = Stream.of(ids)
-                .map(id -> new RevertUsers.Item(id, LOCAL, List.of("gold"), List.of()))
+                .map(id -> new RevertUsers.Item(id, LOCAL, List.of("gold"), List.of(), false))
                 .toList();
         assertReceipt(run.write("revert-users", reversions), 1_002, "1001 name-withdrawn [gold]");
         assertLogin(ids[1_000], "gold");

@@ -72,7 +72,9 @@ class SeveralPodsTest extends OnOak {
             assertEquals(STAND_IN, people.values("ann", NAMES));
             assertLogin("ann", "gold");
 
-            assertReceipt(run.repair("clear-users", new RevertUsers.Item("ann", LOCAL, List.of("gold"), List.of())), 1);
+            assertReceipt(
+                    run.repair("clear-users", new RevertUsers.Item("ann", LOCAL, List.of("gold"), List.of(), false)),
+                    1);
             run.removeTwin("gold", true);
         });
     }

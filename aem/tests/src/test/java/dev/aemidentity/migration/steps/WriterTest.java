@@ -54,8 +54,8 @@ class WriterTest extends OnOak {
     }
 
     @Test
-    void aConflictingLoginIsMergedOnTheNextTry() throws Exception {
-        aem.beforeSave(() -> people.sync("u3", IDP, "beta;saml-idp"));
+    void aConflictingWriteIsMergedOnTheNextTry() throws Exception {
+        aem.beforeSave(() -> people.holdBack("u3", IDP, "beta;saml-idp"));
 
         assertReceipt(run.convert(users), 8, "3 user-changed");
         assertLogin("u3", "beta;saml-idp", "gold", "gold;saml-idp");
@@ -75,7 +75,7 @@ class WriterTest extends OnOak {
     void endlessConflictsEndAsBusyAndTheBatchCanBeSentAgain() throws Exception {
         for (int n = 0; n < 4; n++) {
             String name = "beta" + n;
-            aem.beforeSave(() -> people.sync("u0", IDP, name));
+            aem.beforeSave(() -> people.holdBack("u0", IDP, name));
         }
 
         assertRefused(Code.BUSY, () -> run.convert("u0"));

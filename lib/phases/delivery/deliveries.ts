@@ -1,13 +1,11 @@
-import { task as newTask, type Task } from '../../engine/run/agenda';
-import type { Checkpoint } from '../../engine/run/checkpoint';
 import { askAgainSoon } from '../../engine/run/pacing';
 import { FINISHED, headerOf, NOT_YET, type Phase, type Work } from '../../engine/run/phase';
 import type { Delivery } from '../../engine/run/pods';
-import { agendaOf, goalOf } from '../../engine/run/state';
+import { goalOf } from '../../engine/run/state';
 import type { Expectation, WriteRoute } from '../../platform/aem/protocol';
-import { WRITES } from './expected-writes';
-import { describeLag, findLag, narrow } from './lag';
-import { notArrived, stillMissing, waitForSync } from './waiting';
+import { WRITES } from '../migration/writes';
+import { describeLag, findLag, narrow } from '../pods/lag';
+import { notArrived, skipsWaits, stillMissing, waitForSync } from '../pods/waiting';
 import { watchLastWrite } from './watch';
 
 // A package of Data Synchronization contains a whole user or group, and packages can arrive out of order. So a run
@@ -19,14 +17,6 @@ import { watchLastWrite } from './watch';
  * clean up.
  */
 const MUST_ARRIVE: WriteRoute[] = ['remove-members', 'restore-members'];
-
-/** Notes that a batch is on its way to the other pods, and returns the task that waits for it. */
-export function dispatch({ run, aem }: Work, route: WriteRoute, chunk: number): Task[] {
-  if (!run.pods?.wereSeveral) return [];
-  const earlier = run.pods.onTheWay.filter((each) => each.route !== route || each.chunk !== chunk);
-  run.pods.onTheWay = [...earlier, { route, chunk, writer: aem.pod }];
-  return run.state.status === 'cancelled' ? [] : [newTask('await-pods')];
-}
 
 export const awaitPods: Phase = async (work) => ((await drain(work)) ? FINISHED : NOT_YET);
 
@@ -44,7 +34,7 @@ export async function drain(work: Work): Promise<boolean> {
 
   const { route, chunk, writer } = delivery;
   const topic = `${route} ${chunk}`;
-  const expectations = await WRITES[route].expectations(run, plan, chunk);
+  const expectations = (await WRITES[route].written(work, chunk)).map((row) => row?.expectation);
   const leader = pods.find(({ pod }) => pod === writer);
   const question = { policy: plan.spec.policy, expectations, leader };
   const found = await findLag(pods, question);
@@ -80,11 +70,6 @@ export async function drain(work: Work): Promise<boolean> {
   }
   if (result !== 'stalled' || mustArrive) onTheWay.splice(onTheWay.indexOf(delivery), 1);
   return !onTheWay.some(isDue);
-}
-
-/** Whether the operator has said to go on although the pods differ. */
-export function skipsWaits({ state }: Checkpoint): boolean {
-  return agendaOf(state)?.skipsWaits === true;
 }
 
 /**

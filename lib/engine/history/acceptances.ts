@@ -1,15 +1,19 @@
 import { createHash } from 'node:crypto';
 import type { Store } from '../../platform/storage/store';
-import type { RunStore } from './run-store';
-import type { Site } from './site';
+import type { RunStore } from '../run/run-store';
+import type { Site } from '../run/site';
+import type { Validation } from '../run/validation';
 
 /** A difference between the site and the state that the runs left it in. */
 export interface Difference {
   /**
-   * `loss`: a membership is lost. `gain`: a principal is gained. `effect`: a nested twin has no effect. `pods`: the
-   * pods disagree about a user. Each other kind names a write of a run that is no longer there.
+   * `loss`: a membership is lost. `sync`: the IdP has ended it, which is `unconfirmed` until the IdP sends the group to
+   * someone again. `gain`: a principal is gained. `effect`: a nested twin has no effect. `pods`: the pods disagree about
+   * a user. `sync-held-back`: the IdP cannot sync its user. Each other kind names a write that is no longer there.
    */
-  kind: 'loss' | 'gain' | 'conversion' | 'name' | 'removal' | 'reversion' | 'twin' | 'effect' | 'pods';
+  kind:
+    | ('loss' | 'sync' | 'unconfirmed-sync' | 'gain' | 'effect' | 'pods' | 'sync-held-back')
+    | ('conversion' | 'name' | 'removal' | 'reversion' | 'twin');
   user?: string;
   /** For a gain, the group through whose twin it comes. */
   group?: string;
@@ -72,12 +76,6 @@ export class Acceptances {
     else Reflect.deleteProperty(this.entries, name);
   }
 
-  add(id: string, difference: Difference): void {
-    if (this.includes(id, difference)) return;
-    (this.entries[hashOf(id)] ??= []).push(keyOf(difference));
-    this.changed = true;
-  }
-
   async save(): Promise<void> {
     if (this.changed) await this.write(this.entries);
   }
@@ -89,4 +87,12 @@ function keyOf({ kind, user, group, principal }: Difference): string {
 
 function hashOf(text: string): string {
   return createHash('sha256').update(text).digest('base64url').slice(0, 16);
+}
+
+/** Whether the operator names the user, the group or the principal of a difference in this validation. */
+export function isNamedBy(accepting: Validation['accepting'], { user, group, principal }: Difference): boolean {
+  return (
+    [user, group].some((id) => id !== undefined && accepting?.ids.includes(id.toLowerCase())) ||
+    (principal !== undefined && accepting?.principals.includes(principal) === true)
+  );
 }

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Pace } from '../../engine/run/pacing';
 import { isFailure } from '../../platform/failure';
-import { findLag, type Lag, type Question } from './lag';
+import { findLag, type Lag, type Question } from '../pods/lag';
 
 const INTERVAL_MS = 250;
 
