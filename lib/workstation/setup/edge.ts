@@ -8,10 +8,10 @@ const CSRF_TOKEN = '/libs/granite/csrf/token.json';
 
 /** As `MigrationServlet.java` registers them. */
 const ROUTES = [
-  ...['preflight', 'users', 'groups', 'twins', 'evidence', 'ids', 'members', 'ledger', 'claim', 'release'],
+  ...['preflight', 'users', 'groups', 'twins', 'evidence', 'traces', 'ids', 'members', 'ledger', 'claim', 'release'],
   ...['create-twins', 'convert-users', 'remove-members', 'hand-over'],
   ...['withdraw-names', 'restore-members', 'revert-users', 'remove-twins'],
-  ...['repair-twins', 'repair-users', 'repeat-removals', 'clear-users', 'clear-twins', 'clear-links'],
+  ...['repair-twins', 'repair-users', 'restrain-users', 'repeat-removals', 'clear-users', 'clear-twins', 'clear-links'],
   ...['expectations', 'member-digests', 'markers'],
   ...['links', 'other-names', 'explain', 'link-groups', 'unlink-groups', 'repair-links'],
   ...['step1', 'step2', 'step3'],
