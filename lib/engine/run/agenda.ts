@@ -1,7 +1,9 @@
 import type { WriteRoute } from '../../platform/aem/protocol';
 import type { Table } from '../plan/tables';
-import type { SyncWait } from './pods';
 import type { HandoverOptions } from './request';
+import type { Details, Progress, Stage } from './task-details';
+
+export type { Stage };
 
 export type ChainAction =
   'plan' | 'step1-groups' | 'step2-users' | 'step3-memberships' | 'validate' | 'repair' | 'rollback';
@@ -101,73 +103,26 @@ export interface PhaseInfo {
 
 export type PhaseName = keyof typeof PHASES;
 
-/**
- * When a validation is made: after step 1 (`twins`), after step 2 (`users`), before a cut-over, after a cut-over, after
- * a hand-over, after the ledger was lost, after a rollback, or on request. The one before a cut-over is made only if
- * the site is not verified or has several pods.
- */
-export type Stage =
-  'twins' | 'users' | 'before-cutover' | 'cutover' | 'handover' | 'ledger-loss' | 'rollback' | 'request';
+/** A phase, how far it has got, and what that phase alone needs to know. */
+export type Task<Name extends PhaseName = PhaseName> = { [Each in Name]: { phase: Each } & TaskOptions<Each> }[Name];
 
-/** A phase, and how far it has got. */
-export interface Task {
-  phase: PhaseName;
-  /** The chunk of the phase's table, and the row in it, at which the next batch begins. */
-  chunk: number;
-  row: number;
-  /** Where AEM continues, for a phase that reads the repository page by page. */
-  cursor?: string;
-  /** The run whose table the task reads, if that is not this run. */
-  subject?: string;
-  /** The Sling ID of the pod to work on, if that is not the run's own. */
-  pod?: string;
-  /** Set while the task waits for Data Synchronization. */
-  waiting?: SyncWait;
-  /** When and at which row work on the task last began. The rate is computed from this. */
-  started?: { at: number; chunk: number; row: number };
-  /** Set on the tasks of a validation, a repair or a hand-over, whose findings belong to that validation. */
-  stage?: Stage;
-  /**
-   * Nothing is written before this task ends, so a refusal returns the run to its earlier status. Without this mark, a
-   * refusal fails the run.
-   */
-  refusable?: true;
-  /** Send no items. Only ask for the receipt (AEM's record of the result) of a batch that may have been in progress. */
-  receiptOnly?: true;
-  /** Claim the ledger again, because the ledger has no record of the run. */
-  ledgerLost?: true;
-  /** Waiting for the pods: the wait for the run's own writes is over. */
-  isDrained?: true;
-  /** Restoring members: the second pass, for the memberships that AEM could not decide about. */
-  isJudged?: true;
-  /** Handing over: some stored membership has got its name. */
-  hasNamed?: true;
-  /** Stop at the end of this chunk. */
-  oneChunk?: true;
-  /** Set on the tasks of a hand-over. */
-  handover?: HandoverOptions;
-  /** Checking exclusions: an entry of the flag or the list that is being checked has matched. */
-  hasMatch?: true;
-  /** Planning users: how many are stored in a group that AEM's SAML handler manages. */
-  managed?: number;
-  /** Planning users: how many have something to change, which is what a limit counts. */
-  affected?: number;
-  /** Planning users: the blob that lists the groups that no planned user is stored in so far. */
-  unserved?: string;
-  /** Planning users: the names of the other IdPs that have been reported. */
-  reportedIdps?: string[];
-  /** Planning users: the IdPs that have a sync handler. */
-  mappedIdps?: string[];
-  /** Planning memberships: the chunk in which the group under the cursor began. */
-  groupBegan?: number;
+type TaskOptions<Name extends PhaseName> = Progress & (Name extends keyof Details ? Details[Name] : unknown);
+
+export function task<Name extends PhaseName>(phase: Name, options: Partial<TaskOptions<Name>> = {}): Task<Name> {
+  return { phase, chunk: 0, row: 0, ...options } as Task<Name>;
 }
 
-export function task(phase: PhaseName, options: Partial<Task> = {}): Task {
-  return { phase, chunk: 0, row: 0, ...options };
+export function isWriting(task: Task): task is Task<WriteRoute> {
+  return infoOf(task).writes === true;
 }
 
-export function infoOf({ phase, subject }: Task): PhaseInfo {
-  return subject === undefined ? PHASES[phase] : { ...PHASES[phase], table: undefined };
+/** The run whose table the task reads, if that is not the task's own run. */
+export function subjectIdOf(task: Task): string | undefined {
+  return 'subject' in task ? task.subject : undefined;
+}
+
+export function infoOf(task: Task): PhaseInfo {
+  return subjectIdOf(task) === undefined ? PHASES[task.phase] : { ...PHASES[task.phase], table: undefined };
 }
 
 export function actionFor(tasks: Task[]): ChainAction {
@@ -193,9 +148,11 @@ export function repairTasks(): Task[] {
 
 /** A hand-over also ends with a validation. Its findings concern one export, and the next validation replaces them. */
 export function handoverTasks(handover: HandoverOptions): Task[] {
-  const linking: PhaseName[] = handover.dryRun ? ['check-links'] : ['check-links', 'link-groups'];
-  const phases: PhaseName[] = [...(handover.idpExport ? linking : []), handover.dryRun ? 'try-hand-over' : 'hand-over'];
+  const [linking, last] = handover.dryRun
+    ? ([['check-links'], 'try-hand-over'] as const)
+    : ([['check-links', 'link-groups'], 'hand-over'] as const);
   const stage = handover.dryRun ? 'request' : 'handover';
+  const phases = [...(handover.idpExport ? linking : []), last];
   return [...phases.map((phase) => task(phase, { stage, handover })), ...validation(stage)];
 }
 
@@ -204,7 +161,7 @@ export function handoverTasks(handover: HandoverOptions): Task[] {
  * task, even if other tasks were put before it.
  */
 export function askingForReceipt(interrupted: Task[]): Task[] {
-  const writing = interrupted.find((next) => infoOf(next).writes);
+  const writing = interrupted.find(isWriting);
   return writing ? [{ ...writing, stage: undefined, waiting: undefined, receiptOnly: true }] : [];
 }
 

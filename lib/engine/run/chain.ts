@@ -11,7 +11,7 @@ import type { Request } from './request';
 import { agendaOf, type FollowUp } from './state';
 import { resultOf } from './verdict';
 
-export type Phases = Partial<Record<PhaseName, Phase>>;
+export type Phases = { [Name in PhaseName]?: Phase<Name> };
 
 /** How often a waiting run looks for a pause or a new rate. */
 const POLL_MS = 1_000;
@@ -30,7 +30,7 @@ export async function advance(
   const records = new RunStore(context.store, runId);
   const [run, newer] = await Promise.all([records.checkpoint(seq), records.checkpoint(seq + 1)]);
   const task = run && openTasks(run)[0];
-  const phase = task && phases[task.phase];
+  const phase = task && (phases[task.phase] as Phase | undefined);
   if (!run || !phase || newer) return 'superseded';
   const { spec } = await Plan.open(records, run.plan);
   requireSameAem(context.settings, runId, spec);

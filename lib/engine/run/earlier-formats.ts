@@ -21,12 +21,12 @@ export interface EarlierCheckpoint extends Omit<Checkpoint, 'state' | 'sideJob' 
   validation?: Pick<Validation, 'pass' | 'stage' | 'findings' | 'endedAt' | 'failure'>;
 }
 
-interface EarlierTask extends Task {
+type EarlierTask = Task & {
   /** The status to return to if the task is refused. */
   otherwise?: Status;
   /** Now `receiptOnly`. */
   settle?: true;
-}
+};
 
 /** A checkpoint in today's format, whichever format it was stored in. */
 export function upgradeCheckpoint(stored: Checkpoint | EarlierCheckpoint): Checkpoint {

@@ -2,7 +2,7 @@ import type { Batch, Bundle } from '../../platform/aem/bundle';
 import type { Finding } from '../findings/finding';
 import type { Plan } from '../plan/plan';
 import type { Settings } from '../../platform/settings/settings';
-import type { Task } from './agenda';
+import type { PhaseName, Task } from './agenda';
 import { taskListOf, type Checkpoint } from './checkpoint';
 import type { RunStore } from './run-store';
 import type { Site } from './site';
@@ -10,9 +10,9 @@ import { startValidation, type Validation } from './validation';
 import { stampOf } from '../plan/spec';
 
 /** The inputs of a phase. A phase may change `run`, `task` and `plan`. They are saved only if the phase returns. */
-export interface Work {
+export interface Work<Name extends PhaseName = PhaseName> {
   run: Checkpoint;
-  task: Task;
+  task: Task<Name>;
   plan: Plan;
   records: RunStore;
   site: Site;
@@ -38,7 +38,7 @@ export interface BatchResult {
 }
 
 /** Does one batch of a task. */
-export type Phase = (work: Work) => Promise<BatchResult>;
+export type Phase<Name extends PhaseName = PhaseName> = (work: Work<Name>) => Promise<BatchResult>;
 
 export const FINISHED: BatchResult = { items: 0, done: true };
 /** The task has done nothing, and will be tried again. */

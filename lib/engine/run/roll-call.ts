@@ -12,13 +12,13 @@ import type { Pods } from './pods';
 const FRESH_MS = { several: 15_000, one: 5_000 };
 
 /** Whether the run must find out which pods answer before it works on this task. It also must after each request. */
-export function needsRollCall({ pods }: Checkpoint, { phase, ledgerLost }: Task): boolean {
+export function needsRollCall({ pods }: Checkpoint, task: Task): boolean {
+  const { phase } = task;
   if (phase === 'renew') return false;
   if (!pods || pods.foundAt === 0 || pods.tooFewSince || pods.known.some(({ silentSince }) => silentSince)) return true;
   const age = Date.now() - pods.foundAt;
-  return (
-    ledgerLost ?? (pods.wereSeveral ? age > FRESH_MS.several : phase === 'compare-instances' && age > FRESH_MS.one)
-  );
+  if (phase === 'claim' && task.ledgerLost) return true;
+  return pods.wereSeveral ? age > FRESH_MS.several : phase === 'compare-instances' && age > FRESH_MS.one;
 }
 
 /**

@@ -2,7 +2,7 @@ import type { Bundle } from '../../platform/aem/bundle';
 import type { RunInAem } from '../../platform/aem/protocol';
 import { Failure } from '../../platform/failure';
 import { stampOf } from '../plan/spec';
-import { infoOf } from './agenda';
+import { isWriting } from './agenda';
 import type { Checkpoint } from './checkpoint';
 import type { RunStore } from './run-store';
 import { agendaOf } from './state';
@@ -70,5 +70,5 @@ function mayAwaitReceipt({ state }: Checkpoint): boolean {
   const tasks = agendaOf(state)?.tasks ?? [];
   const [first] = tasks;
   const hasBegun = first?.phase !== 'preflight' && (first?.phase !== 'claim' || first.ledgerLost);
-  return tasks.some((task) => task.receiptOnly ?? (hasBegun && infoOf(task).writes));
+  return tasks.some((task) => isWriting(task) && (task.receiptOnly ?? hasBegun));
 }

@@ -70,7 +70,8 @@ async function findChanges({ records }: Snapshot, previous: Checkpoint, current:
     CHANGES[event.phase as WriteRoute](run, await Plan.open(records, run.plan), event.chunk);
   const before = await changesBy(previous);
   // If the ledger is lost, a rollback or a cancel assumes that the unfinished batch was saved, and counts nothing.
-  const assumed = agendaOf(previous.state)?.tasks[0]?.receiptOnly && isDeepStrictEqual(previous.counts, current.counts);
+  const [task] = agendaOf(previous.state)?.tasks ?? [];
+  const assumed = task && 'receiptOnly' in task && isDeepStrictEqual(previous.counts, current.counts);
   return (await changesBy(current)).flatMap((change, row) =>
     change && !isDeepStrictEqual(change, before[row])
       ? { type: 'change', ...change, ...(assumed && { inDoubt: true }) }

@@ -4,7 +4,7 @@ import { lackingMarkers, leaveMarkers, namePods } from '../../platform/aem/pods'
 import { drain } from './deliveries';
 
 /** Waits for the run's own writes, and then until a marker (a test write) from each pod has reached every other pod. */
-export async function settle(work: Work): Promise<'settled' | 'waiting' | 'stalled'> {
+export async function settle(work: Work<'compare-instances'>): Promise<'settled' | 'waiting' | 'stalled'> {
   const { run, task, pods, settings } = work;
   if (!task.isDrained && !(await drain(work))) return 'waiting';
   task.isDrained = true;

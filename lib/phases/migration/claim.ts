@@ -11,7 +11,7 @@ import { catchUpWithAem } from './older-records';
 const ENDED: Status[] = ['completed', 'cancelled', 'rolled-back'];
 
 /** Makes this run the only one that may write. It claims the ledger on every pod, and one pod receives the batches. */
-export const claim: Phase = async (work) => {
+export const claim: Phase<'claim'> = async (work) => {
   const { run, task, plan, site, aem, pods } = work;
   const undo = goalOf(run.state) === 'rollback';
   if (!run.claimed || goalOf(run.state) === 'handover') await requireNoOpenRun(work);

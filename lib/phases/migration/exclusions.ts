@@ -14,7 +14,7 @@ const MOST_NAMED = 10;
 type Unmatched = [entry: string, essences: string[]];
 
 /** Reports each exclusion that matches nobody. Blocks the plan if no entry of `--exclude`, or of the list, matches. */
-export const checkExclusions: Phase = async (work) => {
+export const checkExclusions: Phase<'check-exclusions'> = async (work) => {
   const { task, plan, records, aem, size } = work;
   const { policy, lists, namedExclusionParts = 0 } = plan.spec;
   const isNamed = task.chunk < namedExclusionParts;

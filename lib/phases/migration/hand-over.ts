@@ -3,12 +3,12 @@ import { namesLeadingTo } from '../../engine/history/judge-membership';
 import { hasOutcome, remarksIn, userRecords, type Remark, type UserRecord } from '../../engine/history/journal';
 import { twinName } from '../../engine/plan/spec';
 import { task as newTask, type Task } from '../../engine/run/agenda';
-import { headerOf, moveOn, type Phase, type Work } from '../../engine/run/phase';
+import { headerOf, moveOn, type Phase } from '../../engine/run/phase';
 import { nameAtLogin, readAssertions } from '../../engine/run/stored-export';
 import type { Batch } from '../../platform/aem/bundle';
 import { isAddressable, type Outcome } from '../../platform/aem/protocol';
 import type { Span } from './barriers';
-import { exportOf, isAccepted, tallyOf } from './handing-over';
+import { exportOf, isAccepted, tallyOf, type HandoverWork } from './handing-over';
 import { watchNestings } from './link-groups';
 import { describe, writing } from './writing';
 
@@ -30,7 +30,7 @@ interface Candidate {
 }
 
 /** Lets the IdP sync the users that step 2 converted. With an export, AEM checks that each user keeps their access. */
-export const handOver = writing({
+export const handOver = writing<'hand-over'>({
   route: 'hand-over',
   counts: 'usersHandedOver',
   things: 'hand-over(s)',
@@ -67,7 +67,7 @@ export const handOver = writing({
 });
 
 /** The dry run of a hand-over. AEM makes the same checks, and saves nothing. */
-export const tryHandOver: Phase = async (work) => {
+export const tryHandOver: Phase<'try-hand-over'> = async (work) => {
   const { task, plan, aem, size } = work;
   const candidates = await candidatesOf(work, await userRecords(work, task.chunk));
   const due = candidates.flatMap((each, row) =>
@@ -92,7 +92,7 @@ export const tryHandOver: Phase = async (work) => {
 };
 
 /** Only the groups that the operator accepts for this hand-over may differ. The plan's accepted gains do not count. */
-async function header({ task, plan, site }: Work): Promise<Partial<Batch>> {
+async function header({ task, plan, site }: HandoverWork): Promise<Partial<Batch>> {
   const { policy } = plan.spec;
   return { policy: { ...policy, acceptedGains: task.handover?.accept ?? [] }, ownStamps: await site.ownStamps() };
 }
@@ -112,7 +112,7 @@ function leftIn(candidates: (Candidate | undefined)[], { from, to }: Span): { ou
     );
 }
 
-async function candidatesOf(work: Work, records: UserRecord[]): Promise<(Candidate | undefined)[]> {
+async function candidatesOf(work: HandoverWork, records: UserRecord[]): Promise<(Candidate | undefined)[]> {
   const { task, plan } = work;
   const stored = await exportOf(work);
   const { groups, absent } = await readAssertions(work.records, stored?.chunks[task.chunk]);
@@ -148,7 +148,7 @@ async function candidatesOf(work: Work, records: UserRecord[]): Promise<(Candida
 /**
  * Records which groups the export has for these users. If a later sync removes one, that is a revocation at the IdP.
  */
-async function confirmAsserted(work: Work, { from, to }: Span): Promise<void> {
+async function confirmAsserted(work: HandoverWork, { from, to }: Span): Promise<void> {
   const { task, plan, records, site } = work;
   const stored = await exportOf(work);
   if (!stored) return;

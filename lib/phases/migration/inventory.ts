@@ -16,7 +16,7 @@ export interface InventoryPage<T> {
 
 /** The next identities in scope: from the operator's list if there is one, and otherwise from the whole repository. */
 export async function nextInScope<T>(
-  work: Work,
+  work: Work<'plan-groups' | 'plan-users'>,
   list: 'users' | 'groups',
   source: Source<T>,
 ): Promise<InventoryPage<T>> {

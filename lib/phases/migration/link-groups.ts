@@ -2,13 +2,13 @@ import { explain, findingsFor, type Finding } from '../../engine/findings/findin
 import { entitledTo, openInquiry } from '../../engine/history/inquiry';
 import type { PlannedLink } from '../../engine/plan/tables';
 import { task as newTask, type Task } from '../../engine/run/agenda';
-import { FINISHED, type Phase, type Work } from '../../engine/run/phase';
+import { FINISHED, type Phase } from '../../engine/run/phase';
 import { activeAgendaOf } from '../../engine/run/state';
 import { nameAtLogin, readAssertions, type StoredExport } from '../../engine/run/stored-export';
 import { askInFull } from '../../platform/aem/in-full';
 import { isAddressable, MAX_ITEMS, type Expectation, type Link, type Outcome } from '../../platform/aem/protocol';
 import { findLag } from '../pods/lag';
-import { exportOf, isAccepted, tallyOf } from './handing-over';
+import { exportOf, isAccepted, tallyOf, type HandoverWork } from './handing-over';
 import { writing } from './writing';
 
 /** A row of the map that is not linked yet. */
@@ -21,7 +21,7 @@ interface Wanted {
  * Checks the map in two passes. The first checks what AEM has under each name. The second checks everyone whom the IdP
  * has in those groups, one part of the export at a time. The links are added to the plan only if all checks pass.
  */
-export const checkLinks: Phase = async (work) => {
+export const checkLinks: Phase<'check-links'> = async (work) => {
   const { run, task, plan, records } = work;
   const stored = await exportOf(work);
   const tally = tallyOf(work);
@@ -36,7 +36,7 @@ export const checkLinks: Phase = async (work) => {
 
   const agenda = activeAgendaOf(run.state);
   if (!agenda) tally.groupsLinked = wanted.length;
-  else if (agenda.refusal) agenda.tasks.splice(1, agenda.tasks.filter(({ handover }) => handover).length - 1);
+  else if (agenda.refusal) agenda.tasks.splice(1, agenda.tasks.filter((each) => 'handover' in each).length - 1);
   else
     await addLinks(
       work,
@@ -75,7 +75,7 @@ export const linkGroups = writing({
 });
 
 /** Adds the nestings that a batch of the hand-over has relied on to the links, so that they are watched and repaired. */
-export async function watchNestings(work: Work, outcomes: Outcome[]): Promise<Task[]> {
+export async function watchNestings(work: HandoverWork, outcomes: Outcome[]): Promise<Task[]> {
   const { plan, aem } = work;
   const known = await plan.allRows('links');
   const links: Link[] = [];
@@ -93,13 +93,13 @@ export async function watchNestings(work: Work, outcomes: Outcome[]): Promise<Ta
 }
 
 /** A hand-over without links has moved past the empty table. The new rows must not count as made because of that. */
-function addLinks({ run, plan }: Work, links: PlannedLink[]): Promise<void> {
+function addLinks({ run, plan }: HandoverWork, links: PlannedLink[]): Promise<void> {
   const [reach, chunk] = [run.reach['link-groups'], plan.chunks('links').length];
   if (reach && reach.chunk > chunk) run.reach['link-groups'] = { chunk, row: 0 };
   return plan.append('links', links);
 }
 
-async function findWanted(work: Work, { map, namesAsExported }: StoredExport): Promise<Wanted[]> {
+async function findWanted(work: HandoverWork, { map, namesAsExported }: StoredExport): Promise<Wanted[]> {
   const { policy } = work.plan.spec;
   const links = map.map(({ group, idpGroup }) => ({ group, name: nameAtLogin(idpGroup, policy.idp, namesAsExported) }));
   const found = await askInFull(links, (some) => work.aem.findLinks(policy, some));
@@ -118,7 +118,7 @@ async function findWanted(work: Work, { map, namesAsExported }: StoredExport): P
 }
 
 /** Whoever the IdP has in a linked group gets the local group at their next sync, or at their first login. */
-async function checkMembers(work: Work, wanted: Wanted[], blobs: string[]): Promise<void> {
+async function checkMembers(work: HandoverWork, wanted: Wanted[], blobs: string[]): Promise<void> {
   const { groups } = await readAssertions(work.records, blobs);
   const pairs = [...groups]
     .filter(([user]) => isAddressable(user))
@@ -138,7 +138,7 @@ async function checkMembers(work: Work, wanted: Wanted[], blobs: string[]): Prom
 }
 
 /** Someone who has lost the group, for instance because the IdP has renamed it, gains nothing by getting it back. */
-async function refuseGains(work: Work, group: string, lacking: string[]): Promise<void> {
+async function refuseGains(work: HandoverWork, group: string, lacking: string[]): Promise<void> {
   const users = lacking.filter((user) => !isAccepted(work, user, group));
   if (users.length === 0) return;
   const entitled = await entitledTo(await openInquiry(work.site, work.pods, work.plan.spec.policy, work), group, users);
@@ -150,7 +150,7 @@ async function refuseGains(work: Work, group: string, lacking: string[]): Promis
 }
 
 /** A dry run only reports, and goes on as if the links were made. */
-function refuse(work: Work, findings: Finding[]): void {
+function refuse(work: HandoverWork, findings: Finding[]): void {
   work.report(findings);
   const [agenda, [first]] = [activeAgendaOf(work.run.state), findings];
   if (first) tallyOf(work).isRefused = true;

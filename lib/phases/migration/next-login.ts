@@ -23,7 +23,12 @@ export async function withOtherNames({ plan, site, aem }: Work, groups: PlannedG
 /**
  * With timestamps ahead, that login no longer updates groups. Counts the users concerned, and reports after the `last`.
  */
-export function countManagedUsers(work: Work, groups: PlannedGroup[], users: PlannedUser[], last: boolean): void {
+export function countManagedUsers(
+  work: Work<'plan-users'>,
+  groups: PlannedGroup[],
+  users: PlannedUser[],
+  last: boolean,
+): void {
   const { task, plan } = work;
   const managed = new Set(groups.filter((group) => group.managedByIdp && !group.exclusion).map(({ id }) => id));
   if (plan.spec.timestamps === 'now' || managed.size === 0) return;

@@ -4,7 +4,11 @@ import type { UserFacts } from '../../platform/aem/protocol';
 const NO_NAME = '(no IdP name)';
 
 /** Warns, once for each name, of users whose IdP may be this one under an old or misspelt name. */
-export async function reportOtherIdps(work: Work, users: UserFacts[], migrated: Set<string>): Promise<void> {
+export async function reportOtherIdps(
+  work: Work<'plan-users'>,
+  users: UserFacts[],
+  migrated: Set<string>,
+): Promise<void> {
   const { task, plan, aem } = work;
   const { policy } = plan.spec;
   for (const { id, exclusion, detail: idp = NO_NAME, groups } of users) {

@@ -19,7 +19,7 @@ import { countManagedUsers, findIdpsUsers, reportUnsent, withOtherNames } from '
 /** Microsoft Entra ID leaves the group claim out of a SAML assertion if a user has more groups than this. */
 const MOST_GROUPS_IN_A_CLAIM = 150;
 
-export const planGroups: Phase = async (work) => {
+export const planGroups: Phase<'plan-groups'> = async (work) => {
   const { run, plan, aem } = work;
   const { policy, lists, strictGroups } = plan.spec;
   const { found, unknown, done } = await nextInScope(work, 'groups', {
@@ -62,7 +62,7 @@ export const planGroups: Phase = async (work) => {
   return { items: found.length + unknown.length, done };
 };
 
-export const planUsers: Phase = async (work) => {
+export const planUsers: Phase<'plan-users'> = async (work) => {
   const { run, task, plan, records, aem } = work;
   const { spec } = plan;
   const page = await nextInScope(work, 'users', {
@@ -151,7 +151,7 @@ function exclusionOf(
 /**
  * Lists the members of whole groups in their stored order. Only in that order is a large group emptied in linear time.
  */
-export const planMemberships: Phase = async (work) => {
+export const planMemberships: Phase<'plan-memberships'> = async (work) => {
   const { task, plan, aem, size } = work;
   if (narrowsUsers(plan.spec)) return FINISHED;
   const groups = [...(await migratedGroups(plan))];

@@ -63,7 +63,7 @@ async function furtherChecks(work: Work): Promise<Task[]> {
 export function findBlockers(answer: Preflight, { idp }: Policy): Finding[] {
   if (answer.missingRights.length > 0) return answer.missingRights.map((id) => ({ code: 'service-user-rights', id }));
   const { mappedIdps, systemPrincipals } = answer.platform;
-  if (!systemPrincipals) return [{ code: 'bundle-outdated', id: idp }];
+  if (!systemPrincipals || answer.isOutdated) return [{ code: 'bundle-outdated', id: idp }];
   const blockers = findUnlisted(answer.listed, without(AEM_SYSTEM_PRINCIPALS, systemPrincipals), idp);
   if (answer.support === 'no-sync-handler') {
     blockers.push({ code: 'sync-handler-missing', id: idp });

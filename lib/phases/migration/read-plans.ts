@@ -10,7 +10,7 @@ const BYTES_PER_BATCH = 300_000;
 const LEAST_BYTES = 2_000;
 
 /** Reads the plan of every run whose changes stand. A rollback needs all of it, and a validation only a part. */
-export const readPlans: Phase = async (work) => {
+export const readPlans: Phase<'read-plans'> = async (work) => {
   const { run, task, site } = work;
   const isAsked = run.sideJob !== undefined || task.stage === undefined;
   // The validation after a step has just read the users, who are most of a plan.

@@ -8,7 +8,7 @@ const KEYS_PER_BATCH = 500;
 const NOT_RENEWED = /^(head|doorbell|request\.|report\.)/;
 
 /** Stores the run's records again, in the order of their names. State keeps each for a year from when it is stored. */
-export const renew: Phase = async ({ run, task, records, site }) => {
+export const renew: Phase<'renew'> = async ({ run, task, records, site }) => {
   const names = (await records.names()).filter((name) => name > (task.cursor ?? '') && !NOT_RENEWED.test(name));
   let items = 0;
   for (const name of names.slice(0, KEYS_PER_BATCH)) {

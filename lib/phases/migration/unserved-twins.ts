@@ -3,7 +3,7 @@ import { needsTwin } from '../../engine/history/journal';
 import type { Work } from '../../engine/run/phase';
 
 /** Tracks the new twins whose groups have no planned user as a stored member. Reports them after the `last` users. */
-export async function trackUnservedTwins(work: Work, users: PlannedUser[], last: boolean): Promise<void> {
+export async function trackUnservedTwins(work: Work<'plan-users'>, users: PlannedUser[], last: boolean): Promise<void> {
   const { task, plan, records } = work;
   const before = task.unserved === undefined ? await groupsNeedingTwins() : await records.blob<string[]>(task.unserved);
   const served = new Set(users.flatMap(({ exclusion, groups }) => (exclusion === undefined ? groups : [])));

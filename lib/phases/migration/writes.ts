@@ -9,7 +9,7 @@ import { removeTwins, revertUsers, unlinkGroups } from './rollback';
 import type { Write } from './writing';
 
 /** Every kind of write, in the order in which a run makes them. */
-export const WRITES: Record<WriteRoute, Write> = {
+export const WRITES: { [Route in WriteRoute]: Write<Route> } = {
   'create-twins': createTwins,
   'convert-users': convertUsers,
   'remove-members': removeMembers,

@@ -29,7 +29,7 @@ export interface Written {
 }
 
 /** One kind of write: its phase, and what it has done to each row of a chunk by some checkpoint. */
-export type Write = Phase & {
+export type Write<Route extends WriteRoute> = Phase<Route> & {
   things: string;
   written(journal: Journal, chunk: number): Promise<(Written | undefined)[]>;
 };
@@ -45,7 +45,7 @@ export interface Writing<Route extends WriteRoute = WriteRoute> {
   written(record: RecordOf<Route>, spec: Spec): Written | undefined;
   counts: keyof Counts;
   /** What to send for each row of the task's chunk. Undefined where there is nothing to do. */
-  items(work: Work, records: RecordOf<Route>[]): Promise<(Item | undefined)[]> | (Item | undefined)[];
+  items(work: Work<Route>, records: RecordOf<Route>[]): Promise<(Item | undefined)[]> | (Item | undefined)[];
   /** A limit to the size of a batch, beside the run's pace. */
   mostItems?(plan: Plan): number;
   /** The outcomes after which a row is sent again when the operator repeats the step. */
@@ -60,10 +60,10 @@ export interface Writing<Route extends WriteRoute = WriteRoute> {
    */
   scattered?: { doneCode: Finding['code'] };
   /** Fields of the batch in addition to its items and to those from `headerOf`. */
-  header?(work: Work): Promise<Partial<Batch>>;
+  header?(work: Work<Route>): Promise<Partial<Batch>>;
   /** Called with what the batch has done. It returns the further tasks that this requires. */
-  afterBatch?(work: Work, batch: Span & Pick<Receipt, 'changed' | 'outcomes'>): Promise<Task[]> | Task[];
-  afterLastBatch?(work: Work): Promise<Task[]> | Task[];
+  afterBatch?(work: Work<Route>, batch: Span & Pick<Receipt, 'changed' | 'outcomes'>): Promise<Task[]> | Task[];
+  afterLastBatch?(work: Work<Route>): Promise<Task[]> | Task[];
   /** With several pods: what each pod must have before a batch is sent. */
   barrier?: Barrier;
   /** Ask the barrier even where this step has nothing to send, because a later step depends on it. */
@@ -71,8 +71,6 @@ export interface Writing<Route extends WriteRoute = WriteRoute> {
   /** With several pods: the task that each pod needs after the last batch. */
   thenOnEachPod?: PhaseName;
 }
-
-type AnyWriting = Omit<Writing, 'items' | 'written'>;
 
 interface Pending {
   row: number;
@@ -84,15 +82,17 @@ interface Pending {
  * Makes the phase for one kind of write. The checkpoint alone determines which items are pending. So a repeated batch
  * of any size starts with the same items, and AEM's receipt (its stored result of the first attempt) fits it.
  */
-export function writing<Route extends WriteRoute>(step: Writing<Route>): Write {
+export function writing<Route extends WriteRoute>(given: Writing<Route>): Write<Route> {
+  // The chain gives a phase only its own tasks. From here on, all routes are alike.
+  const step = given as unknown as Writing;
   const recordsOf = RECORDS[PHASES[step.route].table] as (
     journal: Journal,
     chunk: number,
-  ) => Promise<RecordOf<Route>[]>;
-  const written: Write['written'] = async (journal, chunk) =>
+  ) => Promise<RecordOf<WriteRoute>[]>;
+  const written: Write<Route>['written'] = async (journal, chunk) =>
     (await recordsOf(journal, chunk)).map((record) => step.written(record, journal.plan.spec));
-  const phase: Phase = async (given) => {
-    const work = { ...given, size: Math.min(given.size, step.mostItems?.(given.plan) ?? Infinity) };
+  const phase: Phase<WriteRoute> = async (paced) => {
+    const work = { ...paced, size: Math.min(paced.size, step.mostItems?.(paced.plan) ?? Infinity) };
     const { run, task, plan } = work;
     const { chunk } = task;
     const items = await step.items(work, await recordsOf(work, chunk));
@@ -128,7 +128,7 @@ export function writing<Route extends WriteRoute>(step: Writing<Route>): Write {
 }
 
 /** Notes that a batch is on its way to the other pods, and returns the task that waits for it. */
-function dispatch({ run, aem }: Work, route: WriteRoute, chunk: number): Task[] {
+function dispatch({ run, aem }: Work<WriteRoute>, route: WriteRoute, chunk: number): Task[] {
   if (!run.pods?.wereSeveral) return [];
   const earlier = run.pods.onTheWay.filter((each) => each.route !== route || each.chunk !== chunk);
   run.pods.onTheWay = [...earlier, { route, chunk, writer: aem.pod }];
@@ -136,8 +136,8 @@ function dispatch({ run, aem }: Work, route: WriteRoute, chunk: number): Task[] 
 }
 
 async function findPending(
-  { run, task, plan }: Work,
-  step: AnyWriting,
+  { run, task, plan }: Work<WriteRoute>,
+  step: Writing,
   items: (Item | undefined)[],
 ): Promise<Pending[]> {
   const earlier = await plan.outcomes(step.route, task.chunk);
@@ -150,7 +150,7 @@ async function findPending(
   });
 }
 
-async function send(work: Work, step: AnyWriting, pending: Pending[]): Promise<Receipt> {
+async function send(work: Work<WriteRoute>, step: Writing, pending: Pending[]): Promise<Receipt> {
   const { run, task, aem, size } = work;
   const receipt = await aem.write(step.route, {
     ...headerOf(work),
@@ -164,12 +164,12 @@ async function send(work: Work, step: AnyWriting, pending: Pending[]): Promise<R
 }
 
 /** That assumption is safe only for the steps that a rollback undoes. A repair would complete an assumed hand-over. */
-function isAssumedDoneInDoubt({ route, scattered }: AnyWriting): boolean {
+function isAssumedDoneInDoubt({ route, scattered }: Writing): boolean {
   return PHASES[route].action !== 'rollback' && route !== 'hand-over' && !scattered;
 }
 
 /** Puts a receipt into the journal, the findings and the counts, and returns its outcomes by row. */
-async function record(work: Work, step: AnyWriting, pending: Pending[], receipt: Receipt): Promise<Outcome[]> {
+async function record(work: Work<WriteRoute>, step: Writing, pending: Pending[], receipt: Receipt): Promise<Outcome[]> {
   const { run, task, plan, settings } = work;
   const reported = new Set(receipt.outcomes.map(({ index }) => index));
   const silent = pending

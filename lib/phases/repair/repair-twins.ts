@@ -1,6 +1,6 @@
 import { twinName } from '../../engine/plan/spec';
 import { Acceptances } from '../../engine/history/acceptances';
-import { task as newTask, type PhaseName, type Task } from '../../engine/run/agenda';
+import { task as newTask, type Task } from '../../engine/run/agenda';
 import { findTwinsIn, type TwinSection } from '../../engine/history/coverage';
 import { entitledTo } from '../../engine/history/inquiry';
 import { migratedGroups } from '../../engine/history/journal';
@@ -15,7 +15,7 @@ import type { Bundle } from '../../platform/aem/bundle';
  * Finds the next twin that is not in its group, and nests it again. At the end, adds tasks for the other pods and the
  * users.
  */
-export const repairTwins: Phase = async (work) => {
+export const repairTwins: Phase<'repair-twins'> = async (work) => {
   const { task } = work;
   const repair = await repairOf(work);
   const { sections } = await coveredTwins(work);
@@ -60,7 +60,7 @@ async function findUnlinked(
 
 /** Returns false if the holders have to be checked further first. */
 async function nest(
-  work: Work,
+  work: Work<'repair-twins'>,
   repair: Repair,
   section: TwinSection,
   { group, link, local, holders }: Unlinked,
@@ -91,7 +91,7 @@ async function nest(
 
 /** A query lists at most `MAX_ITEMS` holders. So for a larger group, every user is checked, one page at a time. */
 async function checkPageOfHolders(
-  work: Work,
+  work: Work<'repair-twins'>,
   repair: Repair,
   section: TwinSection,
   { group, link }: Omit<Unlinked, 'holders'>,
@@ -126,12 +126,18 @@ async function admittedAmong(
 async function furtherTasks(work: Work, { twinsOnly, scope, dryRun }: Repair): Promise<Task[]> {
   const { otherRuns } = await validationOf(work);
   const settling = work.pods.length > 1 && !dryRun ? [newTask('compare-instances', { stage: 'request' })] : [];
-  const onEach = (pods: Bundle[], phase: PhaseName, subjects: string[] = []): Task[] =>
+  const onEach = (
+    pods: Bundle[],
+    phase: 'note-revocations' | 'repair-users' | 'repeat-removals',
+    subjects: string[],
+  ): Task[] =>
     pods.flatMap(({ pod }) => [
       ...settling,
       ...[...subjects, undefined].map((subject) => newTask(phase, { stage: 'request', subject, pod })),
     ]);
-  const twins = onEach(work.pods.slice(1), 'repair-twins');
+  const twins = work.pods
+    .slice(1)
+    .flatMap(({ pod }) => [...settling, newTask('repair-twins', { stage: 'request', pod })]);
   if (twinsOnly) return twins;
   // Oldest first, so that a user who is local again gets the timestamps of the run that first converted them.
   const mended = scope === 'site' ? otherRuns : [];

@@ -1,6 +1,7 @@
 import { findCoveredTwins, type CoveredTwins } from '../../engine/history/coverage';
 import type { Inquiry } from '../../engine/history/inquiry';
 import { narrowsUsers } from '../../engine/plan/spec';
+import { subjectIdOf } from '../../engine/run/agenda';
 import { stands } from '../../engine/run/checkpoint';
 import { findingsOf, type Work } from '../../engine/run/phase';
 import { openRun, type OpenRun } from '../../engine/run/site';
@@ -26,7 +27,7 @@ export async function coveredTwins(work: Work): Promise<CoveredTwins> {
 }
 
 /** The run whose table a task goes through. */
-export function subjectOf(work: Work, runId = work.task.subject): Promise<OpenRun> {
+export function subjectOf(work: Work, runId = subjectIdOf(work.task)): Promise<OpenRun> {
   return runId === undefined || runId === work.run.runId ? Promise.resolve(work) : openRun(work.site.store, runId);
 }
 

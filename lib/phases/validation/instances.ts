@@ -13,7 +13,7 @@ import { validationOf } from './coverage';
 const POLL_MS = 250;
 
 /** Waits until the pods have each other's writes, and reports it if the writes do not arrive. */
-export const compareInstances: Phase = async (work) => {
+export const compareInstances: Phase<'compare-instances'> = async (work) => {
   const { run, task, plan, pods } = work;
   if (task.stage) await validationOf(work);
   const result = await settle(work);

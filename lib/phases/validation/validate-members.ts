@@ -4,7 +4,7 @@ import { narrowsUsers } from '../../engine/plan/spec';
 import { FINISHED, type Phase } from '../../engine/run/phase';
 
 /** After the cut-over, reports each user who is still a stored member and whom no other finding explains. */
-export const validateMembers: Phase = async (work) => {
+export const validateMembers: Phase<'validate-members'> = async (work) => {
   const { run, task, plan, aem, size } = work;
   if (!isCutOver(run, plan) || narrowsUsers(plan.spec)) return FINISHED;
   const refused = await refusedGroups(plan);

@@ -89,8 +89,9 @@ export class Bundle {
     return this.ask('ids', { paths: [], withTime: true }, ANSWERS.ids);
   }
 
-  preflight(policy: Policy): Promise<Preflight> {
-    return this.call('preflight', { policy }, ANSWERS.preflight);
+  async preflight(policy: Policy): Promise<Preflight> {
+    const { result, version } = await this.ask('preflight', { policy }, ANSWERS.preflight);
+    return { ...result, isOutdated: /^0\.[12]\./.test(version) };
   }
 
   pageUsers(policy: Policy, after: string | undefined, limit: number, duplicates?: true): Promise<Page<UserFacts>> {

@@ -151,6 +151,8 @@ export interface MemberPage extends Page<Membership> {
 }
 
 export interface Preflight {
+  /** Whether the bundle is older than these actions need. Its version says so, and not its answer. */
+  isOutdated?: boolean;
   missingRights: string[];
   listed: boolean;
   support?: 'no-sync-handler' | 'no-dynamic-groups' | 'dynamic-groups';

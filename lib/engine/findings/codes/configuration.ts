@@ -3,7 +3,7 @@ import { error } from './explanation';
 /** Problems in AEM's configuration that block a run. */
 export const CONFIGURATION = {
   'bundle-outdated': error(
-    "The bundle has version 0.1. AEM's principal cache discards the writes of that version without an error.",
+    "The bundle is older than version 0.3. Version 0.2 can stop the IdP's revocations, and AEM's principal cache discards the writes of 0.1.",
     'Run `aem-identity setup` again, and deploy its packages. docs/setup.md lists the steps.',
   ),
   'service-user-rights': error(

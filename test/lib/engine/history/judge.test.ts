@@ -81,8 +81,9 @@ function answer(given: Case): string {
     .join(', ');
 }
 
-const table = (title: string, rows: [string, Case, string][]) =>
-  describe(title, () => it.each(rows)('%s', (_, given, expected) => expect(answer(given)).toBe(expected)));
+function table(title: string, rows: [string, Case, string][]) {
+  it.each(rows)(`${title}: %s`, (_, given, expected) => expect(answer(given)).toBe(expected));
+}
 
 // prettier-ignore
 table('during the hold', [
