@@ -1,4 +1,6 @@
 const STEPS = 'aem/migration/src/main/java/dev/aemidentity/migration/steps';
+const HISTORY = 'lib/engine/history';
+const AFTER_HANDOVER = 'test/e2e/after-handover.test.ts';
 
 /**
  * The checks that keep a verdict true and a repair harmless. Each has its code, the replacement that disables it, and
@@ -56,14 +58,14 @@ const GUARDS = [
   },
   {
     name: 'A loss without evidence is an error',
-    file: 'lib/phases/validation/user-problems.ts',
-    code: 'evidence[index] === null ? [suspect] : []',
-    without: '[]',
-    test: 'test/e2e/site-life.test.ts',
+    file: `${HISTORY}/judge-membership.ts`,
+    code: 'if (!latest || !answersFor(latest, it)) return',
+    without: 'if (!latest || !trace.has) return',
+    test: 'test/lib/engine/history/judge.test.ts',
   },
   {
     name: 'A validation covers every run whose changes stand',
-    file: 'lib/phases/validation/coverage.ts',
+    file: 'lib/phases/validation/other-runs.ts',
     code: 'other.run.runId !== run.runId && isCovered(other.run)',
     without: 'other.run.runId === undefined',
     test: 'test/e2e/verdict.test.ts',
@@ -87,7 +89,7 @@ const GUARDS = [
   },
   {
     name: 'A run waits until every pod has its last batch',
-    file: 'lib/phases/pods/deliveries.ts',
+    file: 'lib/phases/delivery/deliveries.ts',
     code: 'topic, missing: lag.rows',
     without: 'topic, missing: []',
     test: 'test/e2e/pods.test.ts',
@@ -110,9 +112,78 @@ const GUARDS = [
   {
     name: 'A rollback keeps the name of a twin that is nested in another group',
     file: `${STEPS}/RevertUsers.java`,
-    code: ' && !view.twinGivesMore(own)',
+    code: ' && !view.twinGivesMore(view.directory.findGroup(group))',
     without: '',
     test: 'RollbackTest',
+  },
+  {
+    name: 'A run does not hold back the sync of a user who belongs to the IdP',
+    file: `${STEPS}/ConvertUsers.java`,
+    code: '!writtenBefore && view.isIdps(user)',
+    without: 'false',
+    test: 'AfterTheHandOverTest',
+  },
+  {
+    name: "A grant keeps the signs of the IdP's revocation",
+    file: 'aem/service/src/main/java/dev/aemidentity/service/internal/ExternalIdentityService.java',
+    code: 'boolean isIdps = Sync.of(idp, user.state()) == Sync.DUE;',
+    without: 'boolean isIdps = false;',
+    test: 'AfterTheHandOverTest',
+  },
+  {
+    name: 'Someone who joined through the IdP is no stranger',
+    file: `${HISTORY}/judge-membership.ts`,
+    code: '(granted || it.isIdps || hadName)',
+    without: '(granted || hadName)',
+    test: AFTER_HANDOVER,
+    title: 'people who joined through the IdP',
+  },
+  {
+    name: 'A loss that the hand-over accepted is not restored',
+    file: `${HISTORY}/judge-membership.ts`,
+    code: 'lost.includes(group)))',
+    without: 'lost.length < 0))',
+    test: AFTER_HANDOVER,
+    title: 'a loss that the hand-over accepted',
+  },
+  {
+    name: 'A sync that is held back after the hand-over is an error',
+    file: `${HISTORY}/judge.ts`,
+    code: "isRecordedAsIdps && now.sync === 'held-back'",
+    without: 'false',
+    test: AFTER_HANDOVER,
+    title: 'timestamps that other code sets ahead',
+  },
+  {
+    name: 'A nesting that the hand-over relied on is watched',
+    file: 'lib/phases/migration/link-groups.ts',
+    code: "code.startsWith('relies-on') && isNew",
+    without: "code === '' && isNew",
+    test: AFTER_HANDOVER,
+    title: 'is watched and repaired',
+  },
+  {
+    name: 'A revoked name that is back is an error',
+    file: `${HISTORY}/judge-membership.ts`,
+    code: 'revocation.supersededAt === undefined && !isSentAgain',
+    without: 'false',
+    test: AFTER_HANDOVER,
+    title: 'is an error, which a repair mends',
+  },
+  {
+    name: 'No records, no verdict',
+    file: 'lib/engine/run/records-check.ts',
+    code: 'const strangers = inAem.filter((each) => each.stands && !isKnown(each));',
+    without: 'const strangers = inAem.filter((each) => each.stands && !isKnown(each) && false);',
+    test: 'test/e2e/records.test.ts',
+    title: 'a colleague with an empty home',
+  },
+  {
+    name: 'A refused rollback leaves the headline as it is',
+    file: 'lib/operations/report/html/verdict.ts',
+    code: 'stop && !refused',
+    without: 'stop',
+    test: 'test/lib/operations/report/html/verdict.test.ts',
   },
 ];
 

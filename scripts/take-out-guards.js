@@ -1,4 +1,5 @@
 // Takes each guard out of a copy of the checkout, and fails unless a test notices. Run it where `npm test` passes.
+// An argument selects the guards whose name it matches.
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
@@ -34,10 +35,12 @@ function isNoticed({ file, test, title = '' }, cwd) {
   );
 }
 
+const selected = GUARDS.filter(({ name }) => new RegExp(process.argv[2] ?? '', 'i').test(name));
+if (selected.length === 0) throw new Error('No guard has such a name; see scripts/guards.js.');
 build();
 const copy = copyCheckout();
 try {
-  for (const guard of GUARDS) {
+  for (const guard of selected) {
     const source = fs.readFileSync(guard.file, 'utf8');
     fs.writeFileSync(path.join(copy, guard.file), source.replace(guard.code, guard.without));
     const noticed = isNoticed(guard, copy);
