@@ -275,7 +275,7 @@ describe('on one pod', () => {
 });
 
 describe('on two pods', () => {
-  const rig = useRig({ sandbox: { pods: 2 } });
+  const rig = useRig({ sandbox: { pods: 2 }, env: { AEM_IDENTITY_POD_WAIT_SECONDS: '5' } });
   const { lose, copy, expectRefusals } = useRecords(rig);
 
   it('a rollback with records from before the cut-over restores every pod, also after one was replaced', async () => {
