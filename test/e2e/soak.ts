@@ -6,7 +6,11 @@ const { AEM_IDENTITY_SOAK, AEM_IDENTITY_SOAK_CASES = '100', AEM_IDENTITY_SEED, A
 
 export const isSoak = AEM_IDENTITY_SOAK === '1';
 /** How many pods a site has in `site-life`. */
-export const pods = isSoak ? Number(process.env.AEM_IDENTITY_SOAK_PODS ?? 1) : 1;
+export const pods = Number(process.env.AEM_IDENTITY_SOAK_PODS ?? 1);
+/** How many histories `site-life` plays side by side, each with its own sandbox and actions. */
+export const lanes = Number(process.env.AEM_IDENTITY_SOAK_LANES ?? 1);
+/** The seeds of histories that `site-life` plays again, and shortens if they fail. */
+export const replayed = process.env.AEM_IDENTITY_REPLAY?.split(',').map(Number);
 export const seed = Number(AEM_IDENTITY_SEED ?? (isSoak ? Date.now() % 2 ** 31 : 4));
 
 /** How many cases to try, given the number for an ordinary test run. */
