@@ -74,6 +74,8 @@ export class Audit {
       ...[...left].filter(([, run]) => !run.end).map(([group]) => group),
       // The operator decides whether the IdP meant it.
       ...own(all, 'no-longer-sent'),
+      // The user or the group was gone during the rollback. The design does not say whether the run still answers.
+      ...own(all, 'back-after-rollback'),
       ...own(this.accepted, 'lingering', 'revoked-name'),
       ...own(this.accepted, 'gained').map(() => VAULT),
     ];

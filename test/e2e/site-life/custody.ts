@@ -1,4 +1,5 @@
-import { groupOf, NAMES, VAULT } from './cast';
+import { isDeepStrictEqual } from 'node:util';
+import { groupOf, VAULT } from './cast';
 import { stands, type Person, type Run } from './person';
 import type { Picture } from './picture';
 import type { Statement } from './statement';
@@ -13,6 +14,8 @@ export interface Change {
 
 /** After `apply`, `cutover` or `handover`. */
 export function noteProgress(statement: Statement, run: Run, { before, after }: Change) {
+  run.hasWritten ||= !isDeepStrictEqual(before.dump, after.dump);
+  if (!run.hasWritten) return;
   for (const group of run.groups.filter((each) => after.nests(each, each) && !after.nests(each, VAULT))) {
     relyOn(statement, group, run);
   }
@@ -60,8 +63,11 @@ export function noteUndone(statement: Statement, run: Run, { after }: Change) {
     }
     for (const [group, writer] of [...person.held].filter(([, each]) => !stands(each))) {
       person.held.delete(group);
-      const mayBeKept = writer !== run || person.isIdps || after.nests(group, VAULT) || !after.group(group);
+      const mayBeKept = writer !== run || person.isIdps || after.nests(group, VAULT);
       if (mayBeKept && person.stored.has(group)) keepName(person, group, after);
+    }
+    for (const each of person.migrated) {
+      if (each.run === run && !(person.exists && statement.groups.has(each.group))) each.endedBy ??= 'deletion';
     }
     const sent = statement.givenBy(person.sent);
     person.migrated = person.migrated.filter(
@@ -72,7 +78,7 @@ export function noteUndone(statement: Statement, run: Run, { after }: Change) {
   }
   for (const [name, { runs }] of statement.nestings) {
     const isNeeded = statement.people.some(({ sent, granted }) => sent?.includes(name) || granted.has(name));
-    if (isNeeded || !runs.delete(run) || runs.size > 0) continue;
+    if (isNeeded || !statement.groups.has(groupOf(name)!) || !runs.delete(run) || runs.size > 0) continue;
     if (!after.nests(name, groupOf(name)!)) statement.nestings.delete(name);
   }
 }
@@ -103,7 +109,6 @@ export function endCustody({ people }: Statement) {
 }
 
 export function relyOn({ nestings }: Statement, name: string, run: Run, isLink?: true) {
-  if (!NAMES.includes(name)) return;
   if (!nestings.has(name)) nestings.set(name, { runs: new Set(), isLink });
   nestings.get(name)!.runs.add(run);
 }

@@ -15,7 +15,8 @@ export interface Fault {
     | 'revoked-name'
     | 'gained'
     | 'held-back'
-    | 'no-longer-sent';
+    | 'no-longer-sent'
+    | 'back-after-rollback';
   user?: string;
   group?: string;
   name?: string;
@@ -55,6 +56,9 @@ function* ofMemberships(statement: Statement, person: Person, now: Picture): Gen
     if (!stored.has(group) || !stands(run) || !isJoined) continue;
     const isTakenUp = statement.runs.slice(statement.runs.indexOf(run) + 1).some((later) => later.users.includes(id));
     yield { kind: 'stored-again', group, isMoot: isTakenUp || person.isIdps };
+  }
+  for (const { group, endedBy } of person.migrated) {
+    if (endedBy === 'deletion' && !stored.has(group)) yield { kind: 'back-after-rollback', group, isMoot: true };
   }
   for (const [group] of person.held) {
     if (stored.has(group) && !now.holds(id, group)) yield { kind: 'name-missing', group, isMoot: !!person.sent };

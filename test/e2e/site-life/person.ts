@@ -10,10 +10,11 @@ export interface Run {
   planned: { user: string; group: string }[];
   timestamps: 'ahead' | 'now';
   end?: 'completed' | 'cancelled' | 'undone';
+  hasWritten?: boolean;
   isForgotten?: true;
 }
 
-export const stands = (run: Run) => run.end !== 'undone' && !run.isForgotten;
+export const stands = (run: Run) => run.hasWritten === true && run.end !== 'undone' && !run.isForgotten;
 
 /** A membership that a cut-over has taken off its group. From then on the product answers for it. */
 export interface Migrated {
@@ -29,7 +30,8 @@ export interface Migrated {
   isRestored?: true;
   /** Somebody has added the user to the group again. */
   isJoined?: true;
-  endedBy?: 'revoke' | 'idp' | 'removeMember';
+  /** `deletion`: the user or the group was gone when the run was rolled back. */
+  endedBy?: 'revoke' | 'idp' | 'removeMember' | 'deletion';
 }
 
 /** The grounds on which one person should have groups, and what each event does to them. */

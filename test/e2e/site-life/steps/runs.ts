@@ -14,7 +14,7 @@ import * as rules from '../rules';
 /** Mostly the newest such run, as an operator would choose. */
 export function chooseRun({ statement }: Life, dice: Dice, fits: (run: Run) => boolean): Run | undefined {
   const known = statement.runs.filter((run) => !run.isForgotten);
-  return dice.chance('any run', 0.2) ? known[dice.below('run', known.length)] : known.findLast(fits);
+  return dice.chance('any run', 0.1) ? known[dice.below('run', known.length)] : known.findLast(fits);
 }
 
 export const labelOf = ({ statement }: Life, run: Run) => `run ${statement.runs.indexOf(run) + 1}`;
