@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 
-// AEM_IDENTITY_SOAK=1 tries many more cases, from a new seed. To replay a failure, set AEM_IDENTITY_SEED and
-// AEM_IDENTITY_PATH to the seed and the path that it prints.
+// AEM_IDENTITY_SOAK=1 tries many more cases, from a new seed. To replay a failure of `properties`, set
+// AEM_IDENTITY_SEED and AEM_IDENTITY_PATH to the seed and the path that it prints.
 const { AEM_IDENTITY_SOAK, AEM_IDENTITY_SOAK_CASES = '100', AEM_IDENTITY_SEED, AEM_IDENTITY_PATH } = process.env;
 
 export const isSoak = AEM_IDENTITY_SOAK === '1';

@@ -18,16 +18,14 @@ async function logIn(life: Life, person: Person, asserted: string[], dice: Dice)
   const names = [...new Set(statement.hasSeveralPods ? [...asserted, 'staff'] : asserted)];
   // Only the test sets the timestamps of the IdP's users ahead: `rules.takenFromIdp` sees to that.
   const isSynced = !person.exists || (person.isIdps && !now.isAhead(person.id));
-  const had = statement.membershipsOf(person);
   life.tell(!person.exists ? 'login (new user)' : isSynced ? 'login (synced)' : 'login (not synced)', person.id, names);
   await somePod(life, dice).logIn(person.id, names.map(inAem));
 
   const after = await life.look();
   const [real, expected] = [after.names(person.id), isSynced ? names : now.names(person.id)];
   life.require('A login syncs exactly the users of the IdP', [...without(real, expected), ...without(expected, real)]);
+  if (without(now.groupsOf(person.id), after.groupsOf(person.id)).length > 0) life.seen.push('revocation by the IdP');
   if (isSynced) person.sync(names);
-  life.compare(after);
-  if (without(had, statement.membershipsOf(person)).length > 0) life.seen.push('revocation by the IdP');
 }
 
 export const LOGINS = {
@@ -48,7 +46,7 @@ export const LOGINS = {
       none: [],
     }[dice.weighted('assertion', { same: 3, fewer: 4, more: 2, alias: 1, none: 1 })];
     await logIn(life, person, asserted, dice);
-    await life.validate();
+    await life.settle();
   },
 
   async newcomer(life, dice) {
@@ -60,7 +58,7 @@ export const LOGINS = {
     const group = dice.pick('group', GROUPS)!;
     const name = life.statement.nestings.has(aliasOf(group)) ? aliasOf(group) : group;
     await logIn(life, life.statement.person(id), [name], dice);
-    await life.validate();
+    await life.settle();
   },
 
   /** The IdP renames a group or stops sending it, and each of its users logs in. */
@@ -75,6 +73,6 @@ export const LOGINS = {
       const others = usualNames(life, person).filter((name) => groupOf(name) !== group);
       await logIn(life, person, [...others, ...renamed], dice);
     }
-    await life.validate();
+    await life.settle();
   },
 } satisfies Record<string, Step>;
