@@ -43,10 +43,9 @@ export class Picture {
     return this.user(user)?.externalId !== undefined;
   }
 
-  /** Whether a timestamp is in the future, so that Oak does not sync the user. */
+  /** Whether the timestamp that Oak looks at is in the future. Each login checks that it decides about the sync. */
   isAhead(user: string): boolean {
-    const { lastSynced, lastDynamicSync } = this.user(user) ?? {};
-    return [lastSynced, lastDynamicSync].some((time) => Date.parse(time ?? '') > Date.now() + 60_000);
+    return Date.parse(this.user(user)?.lastSynced ?? '') > Date.now() + 60_000;
   }
 
   willSync(user: string): boolean {

@@ -130,7 +130,7 @@ function wronglyLeft({ statement, audit }: Life, run: Run, { findings }: RunView
   const hasReason = ({ id, granted, left }: Person) =>
     idp
       ? (id === idp.odd && !idp.accept) || left.size > 0 || without(granted, statement.givenBy([...granted])).length > 0
-      : findings.some((finding) => finding.id === id && finding.code.startsWith('idp-'));
+      : findings.some((finding) => finding.id === id && /^idp-|^stamped-since$/.test(finding.code));
   return statement.people
     .filter((person) => person.convertedBy.has(run) && now.isAhead(person.id) && !hasReason(person))
     .map(({ id }) => [id, ...findings.filter((each) => each.id === id).map(({ code }) => code)].join(' '));
