@@ -4,7 +4,21 @@ import { describeFailure, describeTally, tally } from './site-life/tally';
 import { countCases, isSoak, lanes, pods, replayed, seed } from './soak';
 
 /** What the quick set must come across. If a change to the steps loses one of these, choose other seeds. */
-const MUST_OCCUR: string[] = [];
+const MUST_OCCUR = [
+  'handover (plain)',
+  'handover (export)',
+  'hand-over that linked a group',
+  "hand-over that relied on somebody's nesting",
+  'revocation by the IdP',
+  'login (new user)',
+  "grant to an IdP's user",
+  "run over an IdP's user",
+  'rollback after a hand-over',
+  'repaired: lost',
+  'repaired: unlinked',
+  'verdict: not verified',
+  'crash',
+];
 
 const seeds = replayed ?? Array.from({ length: countCases(12) }, (_, index) => seed + index);
 const rigs = Array.from({ length: lanes }, () => useRig({ sandbox: pods > 1 || lanes > 1 ? { pods } : undefined }));
