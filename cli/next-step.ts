@@ -28,6 +28,9 @@ export function nextStepFor(run: RunSummary, again?: string): NextStep {
     return again ? [again, effect] : planAnew(run, effect);
   }
   if (again && repair?.dryRun && repair.twinsNested + repair.usersRepaired > 0) return [again, 'makes these changes'];
+  if ((run.stop ?? run.validationFailure)?.code === 'records-missing')
+    return ['doctor', 'checks the records again once you have followed the remedy above'];
+  if (run.stop?.code === 'newer-run') return ['runs', 'lists the runs, which are rolled back newest first'];
   if (run.validationFailure) return ['validate', 'checks the site again once you have followed the remedies above'];
   if (status === 'planned') return [`apply ${runId}`, 'creates the twins and converts the users, and removes nothing'];
   if (status === 'awaiting-cutover')

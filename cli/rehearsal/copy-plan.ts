@@ -80,7 +80,11 @@ function hashOf(principals: string[]): string {
 }
 
 function asDirectoryUser({ id, exclusion, state }: PlannedUser): DirectoryUser {
-  const { externalId, names: externalPrincipalNames, lastSynced, lastDynamicSync } = state;
+  const { externalId, names: externalPrincipalNames } = state;
+  // The milliseconds would show an earlier run, whose records the sandbox does not have.
+  const [lastSynced, lastDynamicSync] = [state.lastSynced, state.lastDynamicSync].map((time) =>
+    time?.replace(/\.\d{3}/, '.000'),
+  );
   const kind =
     exclusion === 'service-user' ? { system: true } : exclusion === 'disabled-user' ? { disabled: true } : {};
   return { id, ...kind, externalId, externalPrincipalNames, lastSynced, lastDynamicSync };

@@ -93,6 +93,7 @@ it('a loss that the hand-over accepted stays accepted in a rollback that restore
 it('timestamps that other code sets ahead are an error, and a repair lets revocations arrive again', async () => {
   await handedOver();
   await logIn('bob');
+  await validate();
   await rig.sandbox.load({ users: ['ann', 'bob'].map((id) => ({ id, ...AHEAD })) });
   await grant('ann', 'silver');
 
@@ -100,6 +101,56 @@ it('timestamps that other code sets ahead are an error, and a repair lets revoca
   expect(await explained('ann')).toEqual(['sync-held-back']);
   expect(await repair()).toMatchObject({ verified: true });
   expect([await readers(), await logIn('ann')]).toEqual([['ann'], 'silver']);
+});
+
+it('timestamps ahead do not excuse a loss, and the next sync decides', async () => {
+  await handedOver();
+  await rig.sandbox.load({ users: [{ id: 'ann', externalPrincipalNames: [], ...AHEAD }] });
+
+  expect([errorsOf(await repair()), await readers()]).toEqual([['access-lost ann'], ['bob']]);
+  expect([await logIn('ann', 'gold'), (await validate()).verified]).toEqual(['gold', true]);
+});
+
+it("an old copy of a user does not undo the IdP's revocation", async () => {
+  const run = await handedOver();
+  await logIn('ann', 'gold');
+  const { lastSynced, lastDynamicSync } = user(await rig.sandbox.dump(), 'ann');
+  const putBack = () =>
+    rig.sandbox.load({ users: [{ id: 'ann', externalPrincipalNames: [GOLD_TWIN], lastSynced, lastDynamicSync }] });
+  await logIn('ann');
+  await validate();
+
+  await putBack();
+  expect(errorsOf(await validate())).toEqual(['revocation-ignored ann']);
+  expect([(await repair()).verified, await readers()]).toEqual([true, ['bob']]);
+
+  await putBack();
+  await rig.ask('rollback', run);
+  expect(group(await rig.sandbox.dump(), 'gold').members).not.toContain('ann');
+  expect([(await repair()).verified, await readers()]).toEqual([true, ['bob']]);
+});
+
+describe('someone who joined through the IdP', () => {
+  it('is examined once a run has them in its plan, even if that run writes nothing', async () => {
+    await handedOver();
+    await logIn('eve', 'gold');
+    await rig.migrate();
+    await revoke('eve', 'gold');
+    await setNames('eve', GOLD_TWIN);
+
+    expect(errorsOf(await validate())).toEqual(['revocation-ignored eve']);
+    expect([(await repair()).verified, await readers()]).toEqual([true, ['ann', 'bob']]);
+  });
+
+  it('is not locked out unnoticed after a rollback has kept the twin for them', async () => {
+    const run = await handedOver();
+    await logIn('eve', 'gold');
+    await rig.ask('rollback', run);
+    await setMembers('gold', 'ann', 'bob');
+
+    expect(errorsOf(await validate())).toContain('twin-unlinked gold');
+    expect([(await repair()).verified, await readers()]).toEqual([true, ['ann', 'bob', 'eve']]);
+  });
 });
 
 describe('a nesting that the hand-over relied on', () => {
@@ -121,10 +172,15 @@ describe('a nesting that the hand-over relied on', () => {
     expect(await readers()).toEqual(['ann']);
   });
 
-  it('is still watched when its run is forgotten', async () => {
+  it.each([
+    ['HQ', ['gold,HQ']],
+    ['vip', undefined],
+  ])('is still watched when its run is forgotten (%s)', async (sent, map) => {
+    await rig.sandbox.load({ groups: [{ id: 'vip', members: map ? [] : ['ann', 'bob'] }] });
+    await setMembers('gold', 'ann', 'bob', 'vip');
     const run = await rig.migrate();
-    await handOver(run, ['ann,HQ', 'bob,HQ'], { map: ['gold,HQ'] });
-    await logIn('ann', 'HQ');
+    await handOver(run, [`ann,${sent}`, `bob,${sent}`], { map });
+    await logIn('ann', sent);
     await rig.operator.control('forget', { runId: run.runId, confirm: true });
     await rig.plan();
     await setMembers('gold', GOLD_TWIN);
@@ -207,6 +263,15 @@ describe('a group that the IdP has renamed', () => {
       { map: ['gold,premium'] },
     );
     expect([linked.stop, linked.verified, await readers()]).toEqual([undefined, true, members]);
+  });
+
+  it('is doubted again when a nesting that someone made for it is dropped', async () => {
+    await renamed();
+    await setMembers('gold', GOLD_TWIN, `premium;${IDP}`);
+    expect([(await validate()).verified, await readers()]).toEqual([true, members]);
+
+    await setMembers('gold', GOLD_TWIN);
+    expect((await validate()).validationFailure?.code).toBe('idp-stopped-sending');
   });
 
   it('or until the operator says that it is intended, and a rollback does not take that for granted', async () => {

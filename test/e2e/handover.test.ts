@@ -339,6 +339,11 @@ describe('rehearse', () => {
     expect(user(await rig.sandbox.dump(), 'old').externalId).toBeUndefined();
   });
 
+  test('does not ask for the records of an earlier run', async () => {
+    await rig.migrate({ groups: ['gold'] });
+    expect((await rehearse(await rig.plan())).json.failure).toBeUndefined();
+  });
+
   test("fails on a project's configuration that would lose access", async () => {
     const folder = 'site/ui.config/src/main/content/jcr_root/apps/shop/osgiconfig/config.publish';
     file(`${folder}/${EXTERNAL}.DefaultSyncHandler~shop.cfg.json`, JSON.stringify(ERASING));

@@ -64,6 +64,10 @@ describe('on one pod', () => {
         expect(stdout).toContain('"records-missing"');
         expect(stderr).toContain(`aem-identity forget ${runId} --yes`);
       }
+      expect(await rig.cli(['explain', 'ann'])).toMatchObject({
+        code: 3,
+        stdout: expect.stringContaining('records-missing'),
+      });
     });
 
     it('giving them up lets the site be planned, and leaves a warning', async () => {
@@ -89,6 +93,19 @@ describe('on one pod', () => {
 
       expect(errorsOf(await validate())).toEqual([`records-missing ${theirs.runId}`]);
       expect(await rig.ask('apply', planned)).toMatchObject({ status: 'planned', stop: MISSING });
+    });
+
+    it("a run is not rolled back from under someone else's later run", async () => {
+      const ours = await rig.migrate({ groups: ['gold'] });
+      const putBack = await copy();
+      const theirs = await rig.migrate({ groups: ['silver'] });
+      await putBack();
+      const before = await dump();
+
+      expect(await rig.ask('rollback', ours)).toMatchObject({ status: 'completed', stop: MISSING });
+      expect(await dump()).toEqual(before);
+      await forget(theirs);
+      expect(await rig.ask('rollback', ours)).toMatchObject({ status: 'rolled-back' });
     });
 
     it('a run that is wholly rolled back is no obstacle, and one that had to keep a name is', async () => {

@@ -19,9 +19,13 @@ export interface Difference {
   group?: string;
   /** What was gained, or what the pods disagree about. */
   principal?: string;
+  /** For a sync, its time by AEM's clock. It is recorded, and does not make two differences distinct. */
+  at?: number;
 }
 
-/** For each user or group, its accepted differences. All are stored as hashes. */
+export const SYNC_KINDS = ['sync', 'unconfirmed-sync'] as const;
+
+/** For each user or group, its accepted differences. All are stored as hashes, followed by `@` and the time if they have one. */
 type Entries = Record<string, string[]>;
 
 const CHUNKS = 'accepted';
@@ -55,25 +59,43 @@ export class Acceptances {
     });
   }
 
-  /** A test for whether the loss of one of the run's memberships is accepted. */
-  static async ofLosses(records: RunStore): Promise<(user: string, group: string) => boolean> {
+  /** A test for whether a difference of one of these kinds is recorded for one of the run's memberships. */
+  static async ofMemberships(
+    records: RunStore,
+  ): Promise<(membership: { user: string; group: string }, ...kinds: Difference['kind'][]) => boolean> {
     const chunks = (await records.get<number[]>(CHUNKS)) ?? [];
     const parts = await Promise.all(chunks.map((chunk) => records.get<Entries>(`${CHUNKS}.${chunk}`)));
-    const accepted = new Set(parts.flatMap((entries) => Object.values(entries ?? {}).flat()));
-    return (user, group) => accepted.size > 0 && accepted.has(keyOf({ kind: 'loss', user, group }));
+    const all = parts.flatMap((entries) => Object.values(entries ?? {}).flat());
+    const keys = new Set(all.map((entry) => entry.split('@')[0]));
+    return ({ user, group }, ...kinds) => keys.size > 0 && kinds.some((kind) => keys.has(keyOf({ kind, user, group })));
+  }
+
+  hasAnyOf(id: string): boolean {
+    return !this.isEmpty && hashOf(id) in this.entries;
   }
 
   includes(id: string, difference: Difference): boolean {
-    return this.entries[hashOf(id)]?.includes(keyOf(difference)) ?? false;
+    return this.timeOf(id, difference) !== undefined;
+  }
+
+  /** The time that is recorded with the difference, or 0. Undefined if the difference is not recorded. */
+  timeOf(id: string, difference: Difference): number | undefined {
+    const key = keyOf(difference);
+    const entry = this.entries[hashOf(id)]?.find((each) => each.startsWith(key));
+    return entry === undefined ? undefined : Number(entry.slice(key.length + 1));
   }
 
   /** Makes these the only accepted differences of a user or group. */
   set(id: string, differences: Difference[]): void {
-    if (differences.length === 0 && Object.keys(this.entries).length === 0) return;
-    const [name, keys] = [hashOf(id), differences.map(keyOf)];
+    if (differences.length === 0 && this.isEmpty) return;
+    const [name, keys] = [hashOf(id), differences.map((each) => keyOf(each) + (each.at ? `@${each.at}` : ''))];
     this.changed ||= keys.join() !== (this.entries[name] ?? []).join();
     if (keys.length > 0) this.entries[name] = keys;
     else Reflect.deleteProperty(this.entries, name);
+  }
+
+  private get isEmpty(): boolean {
+    return Object.keys(this.entries).length === 0;
   }
 
   async save(): Promise<void> {

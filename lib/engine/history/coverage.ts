@@ -46,6 +46,7 @@ export async function findCoveredTwins(
   }));
   const twins = [
     ...(await Promise.all(runs.map(sectionOf))),
+    ...(await Promise.all(runs.map(keptSectionOf))),
     ...ofForgotten.map(({ section, groups }) => ({ ...section, groups })),
     ...(await Promise.all(watched.map(goneSectionOf))),
   ];
@@ -81,6 +82,12 @@ async function sectionOf(open: OpenRun): Promise<TwinSection> {
   const section = { runId: run.runId, policy: plan.spec.policy };
   if (isUndoing(run.state)) return { ...section, demand: 'no-gain', groups: await twinsStillInUse(open) };
   return { ...section, demand: stands(run) ? 'in-place' : 'if-held', groups: await twinsInPlace(run, plan) };
+}
+
+/** The twins that a rollback has kept for people who are in no plan. */
+async function keptSectionOf(open: OpenRun): Promise<TwinSection> {
+  const groups = await groupsWhere(open, ({ undoing }) => undoing === 'kept');
+  return { runId: open.run.runId, policy: open.plan.spec.policy, demand: 'if-held', groups };
 }
 
 async function goneSectionOf(open: OpenRun): Promise<TwinSection> {

@@ -25,6 +25,7 @@ export function findDoubts(users: Hearing[], dropped: Record<string, number>, ru
   for (const user of users) {
     for (const { kind, group = '', runId: answering } of user.problems) {
       if (kind !== 'unconfirmed-sync' || (runId ?? answering) !== answering) continue;
+      if (user.evidence.traces.get(group)?.has) continue;
       if (!losers.get(group)?.push(user)) losers.set(group, [user]);
     }
   }

@@ -5,7 +5,7 @@ import { stands } from '../run/checkpoint';
 import type { OpenRun, Site } from '../run/site';
 import type { Validation } from '../run/validation';
 import { isWatched } from '../run/verdict';
-import { Acceptances, isNamedBy } from './acceptances';
+import { Acceptances, isNamedBy, SYNC_KINDS } from './acceptances';
 import { findCoveredTwins, type CoveredTwins } from './coverage';
 import { findDoubts, type Doubt } from './doubts';
 import { appliedRuns, readHistories, type Entry, type History } from './history';
@@ -52,6 +52,7 @@ export function commonEvidence({ policy: { idp }, sections, ...inquiry }: Inquir
     traces: new Map(),
     admitted: [],
     isAccepted: () => false,
+    endingSync: () => undefined,
   };
 }
 
@@ -87,13 +88,19 @@ export async function judgeUsers(
       ...common,
       traces: new Map(),
       admitted: admitted.get(now.id) ?? [],
-      // What the IdP has done is recorded, and is not the operator's to declare.
       isAccepted: (difference, runId) =>
-        (!difference.kind.endsWith('sync') && isNamedBy(accepting, difference)) ||
+        isNamedBy(accepting, difference) ||
         history.some(
           (entry) =>
             (runId ?? entry.runId) === entry.runId && acceptancesOf(entry)?.includes(entry.user.id, difference),
         ),
+      endingSync(group, runId) {
+        const entry = history.find((each) => each.runId === runId);
+        return SYNC_KINDS.flatMap((kind) => {
+          const at = entry && acceptancesOf(entry)?.timeOf(entry.user.id, { kind, user: now.id, group });
+          return at === undefined ? [] : { kind, at };
+        })[0];
+      },
     };
     return { now, history, evidence };
   });

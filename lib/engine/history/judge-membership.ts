@@ -22,6 +22,8 @@ interface Case extends JudgedUser {
   /** The entries that have the membership in their plan. The last one answers for it. */
   entries: Entry[];
   hasName: boolean;
+  /** The recorded sync that has ended it, with the run that answered for it then. */
+  endingSync?: Ruling['foreseen'] & { at: number };
 }
 
 const NO_TRACE = { groupGone: false, syncedAt: 0, hidesSync: false, sentAt: 0, granted: false };
@@ -30,11 +32,15 @@ export function judgeMembership(user: JudgedUser, group: string): Ruling {
   const { history, now, evidence, names, linked } = user;
   const hasTwinName = names.has(twinOf(group, evidence));
   const has = (hasTwinName && !now.ineffective?.includes(group)) || now.linked?.includes(group) === true;
+  const entries = history.filter(({ groups }) => groups.includes(group));
+  const runId = entries.at(-1)?.runId ?? '';
+  const sync = evidence.endingSync(group, runId);
   const it: Case = {
     ...user,
     group,
     trace: evidence.traces.get(group) ?? { ...NO_TRACE, has },
-    entries: history.filter(({ groups }) => groups.includes(group)),
+    entries,
+    endingSync: sync && { ...sync, user: now.id, group, runId },
     hasName: hasTwinName || linked.has(group) || has,
   };
   if (now.groups.includes(group)) return judgeStored(it);
@@ -56,10 +62,13 @@ export function namesLeadingTo(group: string, evidence: Pick<Evidence, 'links' |
 
 /** A stored member has the group. What can be wrong is the kind of membership. */
 function judgeStored(it: Case): Ruling {
-  const { group, entries, trace, hasName, isIdps, now } = it;
+  const { group, entries, trace, hasName, isIdps, now, endingSync } = it;
   const ruling: Ruling & { problems: Problem[] } = { standing: { group, status: 'stands' }, problems: [] };
+  if (!hasName) ruling.foreseen = endingSync;
   // After a revocation or a grant, this is a new membership and not the one that a run migrated.
-  const isNew = (entry: Entry): boolean => trace.granted || isRevokedFor(entry, trace);
+  const isEndedByIdp = ({ plannedAt }: Entry): boolean =>
+    !hasName && it.isRecordedAsIdps && (endingSync !== undefined || trace.syncedAt > plannedAt);
+  const isNew = (entry: Entry): boolean => trace.granted || isRevokedFor(entry, trace) || isEndedByIdp(entry);
   const migrator = entries.findLast((entry) => fateIn(entry, it) === 'migrated');
   if (migrator?.course === 'undoing') {
     // Someone has restored what the rollback could not. If it is removed again, that is an ordinary `removeMember`.
@@ -78,7 +87,7 @@ function judgeStored(it: Case): Ruling {
 
 /** The user is not stored, and has the twin's name or a linked one. */
 function judgeNamed(it: Case): Ruling {
-  const { group, entries, trace, now, evidence, history } = it;
+  const { group, entries, trace, now, evidence, history, endingSync } = it;
   const { revocation, granted, syncedAt } = trace;
   const isSyncedAfter = (time: number): boolean => it.isRecordedAsIdps && syncedAt > time;
   const gained = (entry?: Entry): Ruling => ({
@@ -89,6 +98,11 @@ function judgeNamed(it: Case): Ruling {
   const isSentAgain = revocation && (history.length === 0 ? syncedAt > revocation.at : isSyncedAfter(revocation.at));
   if (revocation ? revocation.supersededAt === undefined && !isSentAgain : now.revoked?.includes(group))
     return gained();
+  if (endingSync && !granted) {
+    // An old copy of the user is back. With the time of that same sync, a link that was made since can give the group.
+    const isOld = syncedAt < endingSync.at || (syncedAt === endingSync.at && it.names.has(twinOf(group, evidence)));
+    if (isOld) return { ...gained(entries.at(-1)), foreseen: endingSync };
+  }
 
   const writer = writerOf(it);
   const since = writer ? [writer, ...after(writer, it)] : entries;
@@ -106,39 +120,38 @@ function judgeNamed(it: Case): Ruling {
   if (trace.has) return { standing: { group, status: 'stands' } };
 
   const hadName = evidence.admitted.includes(group) || history.some(({ named }) => named.includes(group));
-  if (migrator ?? (granted || it.isIdps || hadName)) return lost(it, migrator);
+  const isWatched = evidence.twins.has(group) || it.linked.has(group);
+  if (migrator ?? (isWatched && (granted || it.isIdps || hadName))) return lost(it, migrator);
   return { standing: { group, status: 'unfounded' } };
 }
 
 /** The user has neither kind of membership. */
 function judgeAbsent(it: Case): Ruling {
-  const { group, entries, trace, history, evidence, now, names } = it;
+  const { group, entries, trace, history, evidence, now, names, endingSync } = it;
   const latest = entries.at(-1);
   if (!latest || !answersFor(latest, it)) return ended(it, 'removed');
   if (isRevokedFor(latest, trace)) return ended(it, 'revoked');
-  const handovers = history.flatMap(({ handover }) => handover ?? []);
+  const handovers = history.slice(history.indexOf(latest)).flatMap(({ handover }) => handover ?? []);
   if (handovers.some(({ lost }) => lost.includes(group))) return intended(it, latest, 'sync', 'accepted');
-
   // The hand-over knew that another name would give the group, through a nesting.
   if (handovers.some(({ ending }) => ending.includes(group))) {
     if (trace.has || now.principals.includes(group)) return { standing: { group, status: 'stands' } };
     if (namesLeadingTo(group, evidence).some((name) => names.has(name))) return lost(it, latest);
   }
 
-  const maySync = trace.syncedAt > latest.plannedAt || (trace.hidesSync && it.isRecordedAsIdps);
-  const isRecorded = (kind: Problem['kind']): boolean =>
-    evidence.isAccepted({ kind, user: now.id, group }, latest.runId);
-  if (maySync && (evidence.confirmed.has(group) || trace.sentAt > 0)) {
+  const isAccepted = evidence.isAccepted({ kind: 'loss', user: now.id, group }, latest.runId);
+  if (trace.syncedAt > latest.plannedAt && (evidence.confirmed.has(group) || trace.sentAt > 0)) {
     // Until the IdP sends the group to someone again, this could also be a renamed group or a broken claim.
-    const isConfirmed = trace.sentAt >= trace.syncedAt || trace.has || isRecorded('sync') || isRecorded('loss');
+    const isConfirmed = trace.sentAt >= trace.syncedAt || endingSync?.kind === 'sync' || isAccepted;
     if (isConfirmed) return intended(it, latest, 'sync', 'revoked-by-idp');
-    if (!evidence.doubted.has(group)) return intended(it, latest, 'unconfirmed-sync', 'revoked-by-idp');
-  } else if (!isRecorded('loss')) {
-    const recorded = (['sync', 'unconfirmed-sync'] as const).find(isRecorded);
-    if (recorded) return intended(it, latest, recorded, 'revoked-by-idp');
+    if (trace.has || !evidence.doubted.has(group)) return intended(it, latest, 'unconfirmed-sync', 'revoked-by-idp');
+  } else if (endingSync && !isAccepted) {
+    return intended(it, latest, endingSync.kind, 'revoked-by-idp');
   }
-  const isSynced = maySync || (trace.syncedAt > 0 && now.sync === 'due');
-  return lost(it, latest, latest.course === 'undoing' ? 'store' : isSynced ? 'leave-to-idp' : 'name');
+  // A sync whose time was overwritten is no evidence. But it may have happened, so no repair gives the name back.
+  const maySync =
+    trace.syncedAt > (now.sync === 'due' ? 0 : latest.plannedAt) || (trace.hidesSync && it.isRecordedAsIdps);
+  return lost(it, latest, latest.course === 'undoing' ? 'store' : maySync ? 'leave-to-idp' : 'name');
 }
 
 /** Without a `mend`, the user has the name, and it is the twin or the link that needs a repair. */
@@ -156,7 +169,9 @@ function ended({ group }: Case, why: Ending): Ruling {
 
 /** The next write to the user can erase the signs of a sync, so a validation records this like an acceptance. */
 function intended(it: Case, entry: Entry, kind: Problem['kind'], why: Ending): Ruling {
-  return { ...ended(it, why), problems: [{ ...problem(it, entry, { kind, code: 'access-lost' }), isAccepted: true }] };
+  const at = Math.max(it.trace.syncedAt, it.endingSync?.at ?? 0);
+  const loss = problem(it, entry, { kind, code: it.trace.has ? 'name-lost' : 'access-lost' });
+  return { ...ended(it, why), problems: [{ ...loss, at, isAccepted: true }] };
 }
 
 function problem(it: Case, entry: Entry | undefined, what: Pick<Problem, 'kind' | 'code' | 'mend'>): Problem {

@@ -23,8 +23,10 @@ export interface Evidence {
   traces: Map<string, Trace>;
   /** The groups whose name the user had when a run nested the twin or made the link. */
   admitted: string[];
-  /** Whether the operator has accepted a difference, or an earlier validation has recorded it. */
+  /** Whether the operator has accepted a difference, now or earlier. */
   isAccepted(difference: Difference, runId?: string): boolean;
+  /** The sync with which the IdP has ended this membership of the run, if a validation has recorded one. */
+  endingSync(group: string, runId: string): { kind: Difference['kind']; at: number } | undefined;
 }
 
 /** How a membership was ended on purpose. `removed` is a `removeMember` while the membership was stored. */
@@ -61,7 +63,7 @@ export interface Ruling {
   standing: Standing;
   problems?: Problem[];
   remark?: Remark;
-  /** A difference that will be intended if it arises. */
+  /** A difference that will be intended if it arises, or arises again. */
   foreseen?: Difference & { runId: string };
 }
 

@@ -28,7 +28,7 @@ export interface Validation {
   dropped?: Record<string, number>;
   /** The groups that too many have lost in that way. */
   doubted?: string[];
-  /** Among the other runs, the oldest that planned every user. All its users are examined, and not only those it changed. */
+  /** The latest applied run that planned every user. All its users are examined, and not only those it changed. */
   wholeRun?: string;
   /** What the operator accepts in this validation: IDs in lower case, and the principals of those that are groups. */
   accepting?: { ids: string[]; principals: string[] };

@@ -69,7 +69,12 @@ type Remains = Omit<Forgotten, 'runId' | 'forgottenAt'> & { aemUrl?: string };
 async function remainsOf(records: RunStore, run: Checkpoint): Promise<Remains> {
   const plan = await Plan.open(records, run.plan);
   const { aemUrl, createdAt, policy } = plan.spec;
-  const links = (await linksInPlace(run, plan)).map(({ group, name, parents }) => ({ group, name, parents }));
+  const links = (await linksInPlace(run, plan)).map(({ group, name, parents, local }) => ({
+    group,
+    name,
+    parents,
+    local,
+  }));
   return { aemUrl, createdAt, idp: policy.idp, groups: await twinsInPlace(run, plan), links };
 }
 

@@ -6,6 +6,7 @@ import { judgeUsers, openInquiry, type Inquiry } from '../../engine/history/inqu
 import type { Hearing, Problem } from '../../engine/history/judgement';
 import { disagreement } from '../../engine/history/pods';
 import { twinName } from '../../engine/plan/spec';
+import { checkRecords, findingOf } from '../../engine/run/records-check';
 import { openRun, type Site } from '../../engine/run/site';
 import { withProblemsOf } from '../../phases/validation/across-pods';
 import { describeProblems } from '../../phases/validation/problem';
@@ -54,9 +55,10 @@ export async function diagnoseUser(
 
   const { now, rulings = [] } = hearings[0] ?? {};
   const remarks = rulings.flatMap(({ remark }) => findingsFor(remark?.code, { id, type: 'user' }, remark?.detail));
+  const { gaps } = await checkRecords(site, pods);
   return {
     sync: now?.sync,
-    findings: [...describeProblems(problems), ...remarks].map(explain),
+    findings: [...gaps.map(findingOf), ...describeProblems(problems), ...remarks].map(explain),
     ended: rulings.flatMap(({ standing }) =>
       standing.status === 'ended' && standing.why !== 'removed'
         ? { group: standing.group, evidence: standing.why }

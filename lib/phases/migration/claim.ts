@@ -1,6 +1,7 @@
 import { task as newTask } from '../../engine/run/agenda';
 import { isActive, stands, type Checkpoint } from '../../engine/run/checkpoint';
 import { FINISHED, NOT_YET, type Phase, type Work } from '../../engine/run/phase';
+import { checkRecords, refuseGaps } from '../../engine/run/records-check';
 import { RunStore } from '../../engine/run/run-store';
 import { goalOf, type Status } from '../../engine/run/state';
 import type { Claim } from '../../platform/aem/bundle';
@@ -60,9 +61,12 @@ async function requireFreeLedgers({ run, site, pods }: Work): Promise<void> {
 
 /**
  * Runs are undone newest first. A ledger knows only the runs that have used its pod, so the order in State has
- * priority. A run whose records are gone can never be undone, so it must not block the rollback.
+ * priority. A later run whose records are elsewhere must be given up first. One whose records have expired is no obstacle.
  */
-async function requireNewest({ run, site, aem }: Work): Promise<Pick<Claim, 'forgotten' | 'cleared'>> {
+async function requireNewest({ run, plan, site, aem, pods }: Work): Promise<Pick<Claim, 'forgotten' | 'cleared'>> {
+  const { gaps } = await checkRecords(site, pods);
+  const unknown = gaps.filter(({ plannedAt = '' }) => plannedAt > plan.spec.createdAt);
+  await refuseGaps(site, unknown);
   const [{ runs }, { standing = [] }] = await Promise.all([site.survey(), aem.ledger()]);
   const others = runs.map((each) => each.run).filter(({ runId }) => runId !== run.runId);
   const isUndone = ({ state }: Checkpoint): boolean => state.status === 'rolled-back';

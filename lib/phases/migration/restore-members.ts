@@ -1,4 +1,4 @@
-import { Acceptances } from '../../engine/history/acceptances';
+import { Acceptances, SYNC_KINDS } from '../../engine/history/acceptances';
 import { judgeUsers, openInquiry } from '../../engine/history/inquiry';
 import {
   exceptionsOf,
@@ -30,12 +30,17 @@ export const restoreMembers = writing({
   retriesIf: (outcomes) =>
     isUndecided(outcomes) || outcomes?.some(({ code, detail }) => code === 'not-restored' && !detail) === true,
   async items(work, records) {
-    const isAccepted = await Acceptances.ofLosses(work.records);
-    const verdicts = await verdictsOn(work, work.task.isJudged ? records.filter(isOpen) : []);
+    const isRecorded = await Acceptances.ofMemberships(work.records);
+    // If the IdP has once ended a membership, even a name that works may be no right to it.
+    const needsJudge = (record: MembershipRecord): boolean =>
+      work.task.isJudged ? isOpen(record) : isRecorded(record, ...SYNC_KINDS);
+    const verdicts = await verdictsOn(work, records.filter(needsJudge));
     return records.map((record) => {
       const { group, user } = record;
       const verdict = verdicts.get(membershipKey(record)) ?? 'open';
-      return isRemoved(record) ? { group, user, verdict, accepted: isAccepted(user, group) || undefined } : undefined;
+      return isRemoved(record)
+        ? { group, user, verdict, accepted: isRecorded(record, 'loss') || undefined }
+        : undefined;
     });
   },
   async afterLastBatch(work) {

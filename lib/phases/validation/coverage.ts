@@ -1,6 +1,5 @@
 import { findCoveredTwins, type CoveredTwins } from '../../engine/history/coverage';
 import type { Inquiry } from '../../engine/history/inquiry';
-import { narrowsUsers } from '../../engine/plan/spec';
 import { subjectIdOf } from '../../engine/run/agenda';
 import { stands } from '../../engine/run/checkpoint';
 import { findingsOf, type Work } from '../../engine/run/phase';
@@ -42,7 +41,7 @@ async function begin(work: Work, validation: Validation): Promise<void> {
   const { run, task, plan, records, aem } = work;
   validation.stage = task.stage ?? 'request';
   const latest = await work.site.latestValidation();
-  const { others = [], forgotten = [] } = task.stage === 'twins' ? {} : await findOthers(work, latest);
+  const { others = [], forgotten = [], wholeRun } = task.stage === 'twins' ? {} : await findOthers(work, latest);
   const runs = [work, ...others];
   const watched = runs.filter((each) => isWatched(each.run, latest));
   if (watched.length > 0) validation.watchedRuns = watched.map((each) => each.run.runId);
@@ -52,7 +51,7 @@ async function begin(work: Work, validation: Validation): Promise<void> {
   );
   validation.twins = await records.putBlob(await findCoveredTwins(runs, watched, forgotten, plan.spec.policy));
   validation.otherRuns = others.map((other) => other.run.runId);
-  validation.wholeRun = others.find(({ plan: { spec } }) => !narrowsUsers(spec) && !spec.lists.groups)?.run.runId;
+  validation.wholeRun = wholeRun;
 
   const ids = run.sideJob?.accept;
   if (ids) {

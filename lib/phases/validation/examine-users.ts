@@ -1,3 +1,4 @@
+import { Acceptances } from '../../engine/history/acceptances';
 import { entriesIn, presumeMemberships, type Entry } from '../../engine/history/history';
 import { commonEvidence, isPlain, judgeUsers, type Inquiry } from '../../engine/history/inquiry';
 import { judge } from '../../engine/history/judge';
@@ -56,23 +57,24 @@ export async function examineUsers(work: Work, subject: OpenRun, selection: Sele
   };
 }
 
-/** A validation or a repair looks at all users of its own run and of one whole plan, and at the changed users of the rest. */
+/** A validation or a repair looks at all users of its own run and of the latest whole plan, and at the changed users of the rest. */
 export function selectionFor(work: Work, { run }: OpenRun): Selection {
   return [work.run.runId, findingsOf(work).wholeRun].includes(run.runId) ? 'all' : 'affected';
 }
 
 /**
- * Judges the users for whom something is not as this run left it. Only they need their whole history and the evidence.
+ * Judges the users for whom something is not, or was not, as this run left it. Only they need their whole history and the evidence.
  * A problem that another run answers for is left to the pass over that run.
  */
 export async function judgeBatch(
   inquiry: Inquiry,
-  { run: { runId } }: OpenRun,
+  { run: { runId }, records }: OpenRun,
   users: UserBatch['users'],
 ): ReturnType<typeof judgeUsers> {
   const evidence = commonEvidence(inquiry);
+  const recorded = users[0] && (await Acceptances.ofUsers(records, users[0].entry.chunk));
   const unusual = users.flatMap(({ entry, found }) =>
-    found && !isPlain(judge([entry], found, evidence)) ? found : [],
+    found && (recorded?.hasAnyOf(entry.user.id) || !isPlain(judge([entry], found, evidence))) ? found : [],
   );
   const { judged, doubts } = await judgeUsers(inquiry, unusual, { only: runId });
   for (const each of judged) each.problems = each.problems.filter((problem) => (problem.runId ?? runId) === runId);

@@ -11,7 +11,7 @@ export const DRIFT = {
   'left-group': info("The user left the group after the plan, and so did not get the twin's name.", NOTHING),
   'joined-after-plan': unfinished(
     'The user joined the group after the plan and keeps the stored membership.',
-    NEXT_RUN,
+    `${NEXT_RUN} If the IdP syncs the user, also hand that run over with an export that has the group.`,
     'lists-groups',
   ),
   'name-withheld': unfinished(

@@ -13,7 +13,7 @@ export const VALIDATION = {
   ),
   'access-lost': error(
     'The user has lost a group that a run migrated, and nothing shows that this was intended.',
-    `Run \`aem-identity repair\`. Or, to make the memberships local again, run \`aem-identity rollback RUN --restore-all\`. ${ACCEPT}`,
+    `Run \`aem-identity repair\`. If the IdP syncs the user, have the IdP send the group instead. Or, to make the memberships local again, run \`aem-identity rollback RUN --restore-all\`. ${ACCEPT}`,
     'wrong-access',
   ),
   'instances-diverge': error(

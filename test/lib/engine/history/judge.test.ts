@@ -11,7 +11,7 @@ interface Case {
   now?: Partial<UserFacts> & { names?: string[] };
   trace?: Partial<Trace>;
   evidence?: Partial<Evidence>;
-  /** The kinds of difference that are accepted or recorded. */
+  /** The kinds of difference that are accepted or recorded. A recorded sync was at the time 140. */
   accepted?: string[];
 }
 
@@ -61,6 +61,7 @@ function hear({ runs, now: { names = [GOLD], ...changes } = {}, trace, evidence:
       ['gold', { groupGone: false, has, syncedAt: 0, hidesSync: false, sentAt: 0, granted: false, ...trace }],
     ]),
     isAccepted: ({ kind }) => accepted.includes(kind),
+    endingSync: () => (accepted.includes('sync') ? { kind: 'sync', at: 140 } : undefined),
     ...known,
   };
   return { history, now, evidence, ...judge(history, now, evidence, ['gold']) };
@@ -133,8 +134,14 @@ table('after the hand-over', [
   ['a sync does not explain a name without effect', { runs: [HANDED_OVER], now: { ...UNLINKED, sync: 'due' }, trace: { syncedAt: 150 }, evidence: EXPORTED, accepted: ['sync'] }, 'lost, access-lost'],
   ['what the IdP took stays taken when the user is local again', { runs: [HANDED_OVER], now: LOCAL, accepted: ['sync'] }, 'ended: revoked-by-idp, conversion-missing (convert)'],
   ['a loss that the hand-over accepted needs no other evidence', { runs: [{ ...MIGRATED, handover: { ending: ['gold'], lost: ['gold'] } }], now: SYNCED }, 'ended: accepted'],
+  ['but does not excuse a later run', { runs: [{ ...MIGRATED, handover: { ending: ['gold'], lost: ['gold'] } }, { ...LATER, ...MIGRATED }], now: SYNCED }, 'lost, access-lost (name)'],
+  ['an old copy of the user does not undo what the IdP took', { runs: [HANDED_OVER], now: { sync: 'due' }, trace: { syncedAt: 130 }, accepted: ['sync'] }, 'gained, revocation-ignored (withdraw)'],
+  ['nor does a name that was written without a sync', { runs: [HANDED_OVER], now: { sync: 'due' }, trace: { syncedAt: 140 }, accepted: ['sync'] }, 'gained, revocation-ignored (withdraw)'],
+  ['a later sync does', { runs: [HANDED_OVER], now: { sync: 'due' }, trace: { syncedAt: 150 }, accepted: ['sync'] }, 'stands'],
+  ['and so does a new link', { runs: [HANDED_OVER], now: { sync: 'due', names: ['guid;idp'] }, trace: { syncedAt: 140, has: true }, evidence: LINK, accepted: ['sync'] }, 'stands'],
+  ['a member who is added after the IdP took the group stays stored', { runs: [HANDED_OVER], now: { ...STORED, ...SYNCED }, trace: { syncedAt: 150 } }, 'stands, stays-stored'],
   ['timestamps ahead are an error', { runs: [HANDED_OVER] }, 'stands, sync-held-back (resume-sync)'],
-  ['and do not undo a revocation that they hide', { runs: [HANDED_OVER], now: NAMELESS, trace: { hidesSync: true }, evidence: EXPORTED }, 'ended: revoked-by-idp, sync-held-back (resume-sync)'],
+  ['and neither excuse a loss nor let a repair undo it', { runs: [HANDED_OVER], now: NAMELESS, trace: { hidesSync: true }, evidence: EXPORTED }, 'lost, sync-held-back (resume-sync), access-lost (leave-to-idp)'],
   ['also for a user who was synced before any run', { runs: [{ ...HELD, wasIdps: true, conversion: undefined }], now: STORED }, 'stands, sync-held-back (resume-sync)'],
   ['but not once a run has found the user local', { runs: [HANDED_OVER, { ...MIGRATED, plannedAt: 200 }] }, 'stands'],
   ['a sync after a revocation gives the group back', { runs: [HANDED_OVER], now: { sync: 'due' }, trace: { ...REVOKED, syncedAt: 160 } }, 'stands'],
@@ -159,6 +166,7 @@ table('a locked-out user whom no run knows', [
 // prettier-ignore
 table('in a rollback', [
   ['a lost membership is stored again', { runs: [{ ...MIGRATED, ...UNDONE }], now: LOCAL }, 'lost, access-lost (store)'],
+  ["the IdP's own name loses its effect with the twin", { runs: [{ ...UNDONE, ...HELD, conversion: undefined }], now: { ...UNLINKED, sync: 'due' }, evidence: { twins: new Set() } }, 'unfounded'],
   ['a restored one is an ordinary one', { runs: [{ ...UNDONE, usualFate: 'restored' }], now: LOCAL }, 'ended: removed'],
   ['unless the pods are still watched', { runs: [{ ...UNDONE, usualFate: 'restored' }], now: LOCAL, evidence: { watchedRuns: ['run-1'] } }, 'lost, access-lost (store)'],
   ["as are the run's timestamps", { runs: [{ ...UNDONE, usualFate: 'restored' }], now: { ...STORED, state: { lastSynced: new Date(1000).toISOString() } }, evidence: { watchedRuns: ['run-1'] } }, 'stands, conversion-remains'],
