@@ -91,8 +91,7 @@ export function writing<Route extends WriteRoute>(given: Writing<Route>): Write<
   ) => Promise<RecordOf<WriteRoute>[]>;
   const written: Write<Route>['written'] = async (journal, chunk) =>
     (await recordsOf(journal, chunk)).map((record) => step.written(record, journal.plan.spec));
-  const phase: Phase<WriteRoute> = async (paced) => {
-    const work = { ...paced, size: Math.min(paced.size, step.mostItems?.(paced.plan) ?? Infinity) };
+  const writeBatch: Phase<WriteRoute> = async (work) => {
     const { run, task, plan } = work;
     const { chunk } = task;
     const items = await step.items(work, await recordsOf(work, chunk));
@@ -124,6 +123,8 @@ export function writing<Route extends WriteRoute>(given: Writing<Route>): Write<
       ],
     };
   };
+  const phase: Phase<WriteRoute> = (paced) =>
+    writeBatch({ ...paced, size: Math.min(paced.size, step.mostItems?.(paced.plan) ?? Infinity) });
   return Object.assign(phase, { things: step.things, written });
 }
 

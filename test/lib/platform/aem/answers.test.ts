@@ -3,7 +3,7 @@ import { ANSWERS, PROTOCOL } from '../../../../lib/platform/aem/protocol';
 
 const read = (schema, items) =>
   readResult({ service: 'aem-identity', protocol: PROTOCOL, version: '1', instance: 'a', result: { items } }, schema);
-const ann = { id: 'ann', state: { names: ['gold;idp'] }, groups: [], principals: ['everyone'] };
+const ann = { id: 'ann', sync: 'due', state: { names: ['gold;idp'] }, groups: [], principals: ['everyone'] };
 
 it('reads users with fields that a later bundle added, and a null only where an ID was looked up', () => {
   expect(read(ANSWERS.users, [{ ...ann, added: 1 }, null])).toEqual({ items: [{ ...ann, added: 1 }, null] });

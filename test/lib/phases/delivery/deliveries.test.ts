@@ -3,7 +3,7 @@ import { task as newTask } from '../../../../lib/engine/run/agenda';
 import { firstCheckpoint } from '../../../../lib/engine/run/checkpoint';
 import { startingPace } from '../../../../lib/engine/run/pacing';
 import { RunStore } from '../../../../lib/engine/run/run-store';
-import { awaitPods } from '../../../../lib/phases/pods/deliveries';
+import { awaitPods } from '../../../../lib/phases/delivery/deliveries';
 import { Failure } from '../../../../lib/platform/failure';
 import { Workspace } from '../../automation/schedule/fixtures/workspace';
 
