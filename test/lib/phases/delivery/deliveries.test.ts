@@ -17,7 +17,7 @@ afterEach(() => jest.useRealTimers());
 async function awaitTwins(arrivals: ((twin: number) => number)[], { isFlaky = false } = {}) {
   const { store, settings } = new Workspace().context();
   const records = new RunStore(store, 'run-1');
-  const plan = await Plan.open(records, await Plan.create(records, { lists: {} } as any));
+  const plan = await Plan.open(records, await Plan.create(records, { lists: {}, policy: { idp: 'idp' } } as any));
   await plan.append(
     'groups',
     GROUPS.map((id) => ({ id, twin: 'absent', parents: [], holders: [] })),
