@@ -22,6 +22,12 @@ async function handedOver() {
   return run;
 }
 
+it('the name of a deleted group is no loss at the hand-over', async () => {
+  const run = await rig.migrate();
+  await rig.sandbox.remove(['silver']);
+  expect(await handOver(run, ['ann,gold', 'bob,gold', 'cat,'])).toMatchObject({ counts: { usersHandedOver: 3 } });
+});
+
 describe('a later run', () => {
   it.each([
     ['handed over', async () => void (await handedOver())],

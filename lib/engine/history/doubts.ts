@@ -32,15 +32,19 @@ export function findDoubts(users: Hearing[], dropped: Record<string, number>, ru
   return [...losers].flatMap(([group, all]) => {
     const [{ now, evidence }] = all;
     const limit = evidence.traces.get(group)?.sentAt ? IF_SOMEONE_HAD_IT_EARLIER : IF_NOBODY_HAS_IT;
-    // The prefix keeps a group's ID from being a property that every object has.
-    const before = dropped[`:${group}`] ?? 0;
-    const count = (dropped[`:${group}`] = before + all.length);
+    // An accepted loss still casts doubt on the others. The prefixes keep an ID from being a property of every object.
+    const [total, open] = [`:${group}`, `?${group}`];
+    const isDoubted = (): boolean => (dropped[total] ?? 0) >= limit && (dropped[open] ?? 0) > 0;
+    const wasDoubted = isDoubted();
+    const users = (dropped[total] = (dropped[total] ?? 0) + all.length);
+    const unaccepted = all.filter((it) => !it.evidence.isAccepted({ kind: 'loss', user: it.now.id, group }));
+    dropped[open] = (dropped[open] ?? 0) + unaccepted.length;
     const givesGroup = (name: string): boolean =>
       evidence.twins.has(name.slice(0, -`;${evidence.idp}`.length)) ||
       evidence.links.some((link) => link.name === name);
     const names = (now.state.names ?? []).filter(
       (name) => !givesGroup(name) && all.every((user) => user.now.state.names?.includes(name)),
     );
-    return count < limit ? [] : { group, users: count, names, isNew: before < limit };
+    return isDoubted() ? { group, users, names, isNew: !wasDoubted } : [];
   });
 }

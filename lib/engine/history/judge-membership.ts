@@ -78,10 +78,10 @@ function judgeStored(it: Case): Ruling {
   }
   if (hasName) return ruling;
   const writer = writerOf(it);
-  if (isIdps) ruling.remark = entries.length > 0 ? { code: 'stays-stored', detail: group } : undefined;
-  else if (writer && writer.course !== 'undoing' && fateIn(writer, it) !== 'ended' && !isNew(writer)) {
+  const maySync = isIdps && (trace.syncedAt > 0 || (trace.hidesSync && it.isRecordedAsIdps));
+  if (writer && writer.course !== 'undoing' && fateIn(writer, it) !== 'ended' && !isNew(writer) && !maySync) {
     ruling.problems.push(problem(it, writer, { kind: 'name', code: 'name-lost', mend: 'name' }));
-  }
+  } else if (isIdps && entries.length > 0) ruling.remark = { code: 'stays-stored', detail: group };
   return ruling;
 }
 
@@ -139,12 +139,15 @@ function judgeAbsent(it: Case): Ruling {
     if (namesLeadingTo(group, evidence).some((name) => names.has(name))) return lost(it, latest);
   }
 
-  const isAccepted = evidence.isAccepted({ kind: 'loss', user: now.id, group }, latest.runId);
+  const loss = { kind: 'loss', user: now.id, group, runId: latest.runId } as const;
+  const isAccepted = evidence.isAccepted(loss, latest.runId);
   if (trace.syncedAt > latest.plannedAt && (evidence.confirmed.has(group) || trace.sentAt > 0)) {
+    if (trace.sentAt >= trace.syncedAt || endingSync?.kind === 'sync')
+      return intended(it, latest, 'sync', 'revoked-by-idp');
     // Until the IdP sends the group to someone again, this could also be a renamed group or a broken claim.
-    const isConfirmed = trace.sentAt >= trace.syncedAt || endingSync?.kind === 'sync' || isAccepted;
-    if (isConfirmed) return intended(it, latest, 'sync', 'revoked-by-idp');
-    if (trace.has || !evidence.doubted.has(group)) return intended(it, latest, 'unconfirmed-sync', 'revoked-by-idp');
+    const unconfirmed = intended(it, latest, 'unconfirmed-sync', 'revoked-by-idp');
+    if (isAccepted) return { ...unconfirmed, foreseen: loss };
+    if (trace.has || !evidence.doubted.has(group)) return unconfirmed;
   } else if (endingSync && !isAccepted) {
     return intended(it, latest, endingSync.kind, 'revoked-by-idp');
   }

@@ -21,6 +21,8 @@ interface Item {
   accepted?: boolean;
   /** For a user whom the IdP has already, the groups that have stayed stored. */
   stored?: string[];
+  /** The groups that the run has migrated for the user. */
+  migrated?: string[];
 }
 
 /** A user who is not handed over yet. AEM is asked about the user, unless `left` already gives a reason not to. */
@@ -141,7 +143,9 @@ async function candidatesOf(work: HandoverWork, records: UserRecord[]): Promise<
     });
     const mapped = task.handover?.dryRun ? stored.map.filter(({ idpGroup }) => idpGroups?.includes(idpGroup)) : [];
     const assumed = mapped.map(({ group }) => group);
-    return { item: { user, asserted: names.filter(isAddressable), assumed, accepted, stored: kept } };
+    return {
+      item: { user, asserted: names.filter(isAddressable), assumed, accepted, stored: kept, migrated: planned },
+    };
   });
 }
 

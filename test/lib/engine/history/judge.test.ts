@@ -90,7 +90,9 @@ function table(title: string, rows: [string, Case, string][]) {
 table('during the hold', [
   ['both kinds of membership stand', { runs: [HELD], now: STORED }, 'stands'],
   ['a lost name is an error', { runs: [HELD], now: { ...STORED, ...NAMELESS } }, 'stands, name-lost (name)'],
-  ['so is a lost conversion', { runs: [HELD], now: { ...STORED, ...LOCAL } }, 'stands, conversion-missing (convert), name-lost (name)'],
+  ['also if the IdP may sync the user, and has not', { runs: [{ ...HELD, handsOverAtOnce: true }], now: { ...STORED, ...SYNCED } }, 'stands, name-lost (name)'],
+  ['but not if it has', { runs: [{ ...HELD, handsOverAtOnce: true }], now: { ...STORED, ...SYNCED }, trace: { syncedAt: 150 } }, 'stands, stays-stored'],
+  ['a lost conversion is an error', { runs: [HELD], now: { ...STORED, ...LOCAL } }, 'stands, conversion-missing (convert), name-lost (name)'],
   ['and another IdP', { runs: [HELD], now: { ...STORED, state: { externalId: 'ann;other', names: [GOLD] } } }, 'stands, conversion-missing (convert)'],
   ['a removal waits for the cut-over', { runs: [HELD] }, 'unfounded, revocation-pending'],
   ['a faked sync does not change that', { runs: [HELD], now: { sync: 'due' }, trace: { syncedAt: 150 } }, 'unfounded, revocation-pending'],
@@ -189,6 +191,15 @@ describe('a group that the IdP sends to nobody any more', () => {
     [9, 160, false],
   ])('with %d losses, and last sent at %d, is doubted: %s', (count, sentAt, isDoubted) => {
     expect(findDoubts(Array(count).fill(loser(sentAt)), {}).length > 0).toBe(isDoubted);
+  });
+
+  it('stays doubted until every loss is accepted', () => {
+    const accepted = hear({
+      ...{ runs: [HANDED_OVER], now: SYNCED, trace: { syncedAt: 150 }, evidence: EXPORTED },
+      accepted: ['loss'],
+    });
+    expect(findDoubts([accepted, accepted, loser(0)], {})).toHaveLength(1);
+    expect(findDoubts([accepted, accepted, accepted], {})).toEqual([]);
   });
 
   it('counts across batches, and offers the name that all have instead', () => {

@@ -199,7 +199,7 @@ public final class Client {
         return write(
                 "hand-over",
                 Stream.of(users)
-                        .map(user -> new HandOver.Item(user, null, null, false, null))
+                        .map(user -> new HandOver.Item(user, null, null, false, null, null))
                         .toList());
     }
 

@@ -29,8 +29,12 @@ public final class NextLogin {
         this.view = view;
     }
 
-    /** {@code assumed} are the groups that the user would get through links that do not exist yet. */
-    public Forecast of(Identity user, List<String> asserted, List<String> assumed) throws RepositoryException {
+    /**
+     * @param assumed the groups that the user would get through links that do not exist yet
+     * @param migrated the groups for which the user has got a twin's name, even if they have been deleted since
+     */
+    public Forecast of(Identity user, List<String> asserted, List<String> assumed, List<String> migrated)
+            throws RepositoryException {
         List<String> names = new ArrayList<>();
         for (String name : asserted) {
             if (!isDropped(name)) {
@@ -59,6 +63,10 @@ public final class NextLogin {
         Set<String> gained = new TreeSet<>(after);
         gained.removeAll(before);
         List<String> ending = new ArrayList<>();
+        List<String> twins = migrated.stream()
+                .filter(id -> !view.nameOf(id).equals(id))
+                .map(view::nameOf)
+                .toList();
         for (String name : user.state().heldNames()) {
             Identity group = view.groupOfTwin(name);
             if (group != null && !names.contains(name) && !linked.contains(group.id())) {
@@ -67,7 +75,9 @@ public final class NextLogin {
             // The name of a twin or a link matters only for the local group that it gives. Any other name may matter to
             // custom code, so its loss counts.
             if (lost.contains(name)
-                    && (group != null || !view.links.groupsOf(name).isEmpty())
+                    && (group != null
+                            || twins.contains(name)
+                            || !view.links.groupsOf(name).isEmpty())
                     && !givesRights(name)) {
                 lost.remove(name);
             }

@@ -29,14 +29,21 @@ public final class HandOver implements Step<HandOver.Item> {
      * @param assumed in a dry run, the groups that the planned links would give
      * @param accepted whether the operator accepts any difference for this user
      * @param stored the groups that have stayed stored, because the user belonged to the IdP already
+     * @param migrated the groups that the run has migrated for the user
      */
     public record Item(
-            String user, List<String> asserted, List<String> assumed, boolean accepted, List<String> stored) {
+            String user,
+            List<String> asserted,
+            List<String> assumed,
+            boolean accepted,
+            List<String> stored,
+            List<String> migrated) {
         public Item {
             Require.text(user, "user");
             Require.texts(asserted, "asserted");
             assumed = Require.texts(assumed, "assumed");
             stored = Require.texts(stored, "stored");
+            migrated = Require.texts(migrated, "migrated");
         }
     }
 
@@ -60,7 +67,11 @@ public final class HandOver implements Step<HandOver.Item> {
                 item.report(isHeldBack ? "stamped-since" : "unchanged");
             } else if (asserted == null
                     ? showsNoOtherName(view, item, user, otherNames)
-                    : keepsAccess(view, item, nextLogin.of(user, asserted, item.value.assumed()), accepted)) {
+                    : keepsAccess(
+                            view,
+                            item,
+                            nextLogin.of(user, asserted, item.value.assumed(), item.value.migrated()),
+                            accepted)) {
                 writes.put(user, user.state().withStamp(attempt.batch.handoverStamp()));
                 item.changed();
                 for (Nestings.Nesting nesting : nestingsFor(view, nestings, user, asserted)) {

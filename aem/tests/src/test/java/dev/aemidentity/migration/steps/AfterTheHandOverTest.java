@@ -72,7 +72,8 @@ class AfterTheHandOverTest extends OnOak {
     @Test
     void anExportThatHasTheGroupLetsTheStoredMembershipGo() throws Exception {
         people.join("news", "kim");
-        var item = new HandOver.Item("kim", List.of("gold;saml-idp", "news;saml-idp"), null, false, List.of("news"));
+        var item =
+                new HandOver.Item("kim", List.of("gold;saml-idp", "news;saml-idp"), null, false, List.of("news"), null);
 
         assertReceipt(later.write("hand-over", List.of(item)), 1, "0 names-sent [news]");
         assertReceipt(later.removeMembers("news", "kim"), 1);
