@@ -215,6 +215,20 @@ describe('a revoked name that is back', () => {
     expect(await readers()).toEqual(['bob']);
   });
 
+  it('does not keep the other members locked out when the twin is unlinked too', async () => {
+    await rig.migrate();
+    await revoke('ann', 'gold');
+    await setNames('ann', GOLD_TWIN);
+    await setMembers('gold');
+
+    const repaired = await repair();
+    expect([repaired.verified, codesFor(repaired, 'gold'), await readers()]).toEqual([
+      true,
+      ['twin-repaired'],
+      ['bob'],
+    ]);
+  });
+
   it('is on purpose if the IdP has sent it since', async () => {
     const run = await handedOver();
     await revoke('ann', 'gold');

@@ -68,7 +68,7 @@ interface PlanningUsers extends Paging {
 export interface Details
   extends
     Record<WriteRoute, Writing>,
-    Record<'plan-groups' | 'validate-members' | 'repair-twins' | 'read-plans' | 'renew', Paging>,
+    Record<'plan-groups' | 'validate-members' | 'read-plans' | 'renew', Paging>,
     Record<'validate-users' | 'note-revocations' | 'repair-users' | 'repeat-removals', Judging> {
   /** An entry of the flag or the list that is being checked has matched. */
   'check-exclusions': { hasMatch?: true };
@@ -79,6 +79,8 @@ export interface Details
   claim: { ledgerLost?: true };
   /** The wait for the run's own writes is over. */
   'compare-instances': { isDrained?: true };
+  /** The first pass has left a twin that would admit someone, and this is a later pass. */
+  'repair-twins': Paging & { hasLeftSome?: true; isFurther?: true };
   'check-links': Paging & HandingOver;
   'link-groups': Writing & HandingOver;
   'try-hand-over': HandingOver;

@@ -26,8 +26,12 @@ export const repairTwins: Phase<'repair-twins'> = async (work) => {
   const isHandled = section && unlinked ? await nest(work, repair, section, unlinked) : false;
   const items = passed + Number(isHandled);
   if (!moveOn(task, task.row + items, section?.groups.length ?? 0, sections.length)) return { items, done: false };
-  return { items, done: true, first: task.pod === undefined ? await furtherTasks(work, repair) : [] };
+  return { items, done: true, first: isFirstPass(task) ? await furtherTasks(work, repair) : [] };
 };
+
+function isFirstPass({ pod, isFurther }: Work<'repair-twins'>['task']): boolean {
+  return pod === undefined && !isFurther;
+}
 
 interface Unlinked {
   group: string;
@@ -66,11 +70,17 @@ async function nest(
   { group, link, local, holders }: Unlinked,
 ): Promise<boolean> {
   const subject = { id: group, type: 'group' } as const;
+  const report = (code: string, detail?: string): void => {
+    // The holder may have a revoked name, which this repair is about to remove. The twin is then tried again.
+    const isEarly = isFirstPass(work.task) && !repair.twinsOnly && !repair.dryRun;
+    if (code === 'repair-would-admit' && isEarly) work.task.hasLeftSome = true;
+    else reportRepair(work, repair, subject, code, detail);
+  };
   const isAccepted = repair.acceptGains?.some((id) => id.toLowerCase() === group.toLowerCase());
   const othersChecked = holders.length >= MAX_ITEMS && !isAccepted;
   if (othersChecked) {
     const strangers = await checkPageOfHolders(work, repair, section, { group, link });
-    if (strangers.length > 0) reportRepair(work, repair, subject, 'repair-would-admit', strangers.join(', '));
+    if (strangers.length > 0) report('repair-would-admit', strangers.join(', '));
     if (strangers.length > 0 || work.task.cursor !== undefined) return strangers.length > 0;
   }
   const admitted = othersChecked || isAccepted ? [] : await admittedAmong(work, repair, section, group, holders);
@@ -84,7 +94,7 @@ async function nest(
     [item],
     section.policy,
   );
-  outcomes.forEach(({ code, detail }) => reportRepair(work, repair, subject, code, detail ?? link));
+  outcomes.forEach(({ code, detail }) => report(code, detail ?? link));
   repair.tally.twinsNested += changed;
   return true;
 }
@@ -123,7 +133,7 @@ async function admittedAmong(
 /**
  * The pods are repaired in turn, with a wait between them. So most repairs are made once, and none overwrites another.
  */
-async function furtherTasks(work: Work, { twinsOnly, scope, dryRun }: Repair): Promise<Task[]> {
+async function furtherTasks(work: Work<'repair-twins'>, { twinsOnly, scope, dryRun }: Repair): Promise<Task[]> {
   const { otherRuns } = await validationOf(work);
   const settling = work.pods.length > 1 && !dryRun ? [newTask('compare-instances', { stage: 'request' })] : [];
   const onEach = (
@@ -135,15 +145,16 @@ async function furtherTasks(work: Work, { twinsOnly, scope, dryRun }: Repair): P
       ...settling,
       ...[...subjects, undefined].map((subject) => newTask(phase, { stage: 'request', subject, pod })),
     ]);
+  const { hasLeftSome } = work.task;
   const twins = work.pods
-    .slice(1)
-    .flatMap(({ pod }) => [...settling, newTask('repair-twins', { stage: 'request', pod })]);
+    .slice(hasLeftSome ? 0 : 1)
+    .flatMap(({ pod }) => [...settling, newTask('repair-twins', { stage: 'request', pod, isFurther: true })]);
   if (twinsOnly) return twins;
   // Oldest first, so that a user who is local again gets the timestamps of the run that first converted them.
   const mended = scope === 'site' ? otherRuns : [];
+  const restraints = onEach(work.pods, 'note-revocations', mended);
   return [
-    ...twins,
-    ...onEach(work.pods, 'note-revocations', mended),
+    ...(hasLeftSome ? [...restraints, ...twins] : [...twins, ...restraints]),
     ...onEach(work.pods, 'repair-users', mended),
     ...(work.pods.length > 1 ? onEach(work.pods, 'repeat-removals', mended) : []),
   ];
