@@ -97,7 +97,7 @@ it('a loss that the hand-over accepted stays accepted in a rollback that restore
 });
 
 it('timestamps that other code sets ahead are an error, and a repair lets revocations arrive again', async () => {
-  await handedOver();
+  const run = await handedOver();
   await logIn('bob');
   await validate();
   await rig.sandbox.load({ users: ['ann', 'bob'].map((id) => ({ id, ...AHEAD })) });
@@ -105,6 +105,7 @@ it('timestamps that other code sets ahead are an error, and a repair lets revoca
 
   expect(errorsOf(await validate())).toEqual(['sync-held-back ann', 'sync-held-back bob']);
   expect(await explained('ann')).toEqual(['sync-held-back']);
+  expect(errorsOf(await handOver(run, AT_IDP))).toContain('sync-held-back bob');
   expect(await repair()).toMatchObject({ verified: true });
   expect([await readers(), await logIn('ann')]).toEqual([['ann'], 'silver']);
 });
@@ -146,6 +147,15 @@ describe('someone who joined through the IdP', () => {
 
     expect(errorsOf(await validate())).toEqual(['revocation-ignored eve']);
     expect([(await repair()).verified, await readers()]).toEqual([true, ['ann', 'bob']]);
+  });
+
+  it('is not forgotten by a rollback that finds the twin deleted', async () => {
+    const run = await handedOver();
+    await logIn('eve', 'gold');
+    await rig.sandbox.remove([GOLD_TWIN]);
+
+    expect(errorsOf(await rig.ask('rollback', run))).toContain('twin-unlinked gold');
+    expect([(await repair()).verified, await readers()]).toEqual([true, ['ann', 'bob', 'eve']]);
   });
 
   it('is not locked out unnoticed after a rollback has kept the twin for them', async () => {

@@ -106,11 +106,15 @@ export function membershipIn({ memberships, usualFate }: Entry, group: string): 
 
 /** Whether the records show that the IdP has taken the user over. Unlike timestamps, they cannot be edited in AEM. */
 export function belongsToIdp(history: History): boolean {
-  return history.reduce((isIdps, { wasIdps, conversion, handover, reversion, handsOverAtOnce, course }) => {
+  const handsOver = ({ handover, conversion, handsOverAtOnce }: Entry): boolean =>
+    Boolean(handover ?? (conversion && handsOverAtOnce));
+  return history.reduce((isIdps, entry, at) => {
+    const { wasIdps, conversion, reversion, course } = entry;
     if (reversion?.isWhole) return isIdps;
-    if (handover ?? (conversion && handsOverAtOnce)) return true;
-    // A user who was local again may be another person with the same ID.
-    if (conversion && conversion.prior.externalId === undefined) return false;
+    if (handsOver(entry)) return true;
+    // A user who was local again may be another person with the same ID. If a hand-over stands, the operator must say so.
+    if (conversion && conversion.prior.externalId === undefined)
+      return history.slice(0, at).some((earlier) => handsOver(earlier) && earlier.course !== 'undoing');
     return isIdps || (wasIdps && course !== 'undoing');
   }, false);
 }

@@ -78,7 +78,7 @@ function judgeStored(it: Case): Ruling {
   }
   if (hasName) return ruling;
   const writer = writerOf(it);
-  const maySync = isIdps && (trace.syncedAt > 0 || (trace.hidesSync && it.isRecordedAsIdps));
+  const maySync = isIdps && (trace.syncedAt > 0 || hidesSync(it));
   if (writer && writer.course !== 'undoing' && fateIn(writer, it) !== 'ended' && !isNew(writer) && !maySync) {
     ruling.problems.push(problem(it, writer, { kind: 'name', code: 'name-lost', mend: 'name' }));
   } else if (isIdps && entries.length > 0) ruling.remark = { code: 'stays-stored', detail: group };
@@ -134,7 +134,8 @@ function judgeAbsent(it: Case): Ruling {
   const handovers = history.slice(history.indexOf(latest)).flatMap(({ handover }) => handover ?? []);
   if (handovers.some(({ lost }) => lost.includes(group))) return intended(it, latest, 'sync', 'accepted');
   // The hand-over knew that another name would give the group, through a nesting.
-  if (handovers.some(({ ending }) => ending.includes(group))) {
+  const maySync = trace.syncedAt > (now.sync === 'due' ? 0 : latest.plannedAt) || hidesSync(it);
+  if (maySync && handovers.some(({ ending }) => ending.includes(group))) {
     if (trace.has || now.principals.includes(group)) return { standing: { group, status: 'stands' } };
     if (namesLeadingTo(group, evidence).some((name) => names.has(name))) return lost(it, latest);
   }
@@ -151,9 +152,6 @@ function judgeAbsent(it: Case): Ruling {
   } else if (endingSync && !isAccepted) {
     return intended(it, latest, endingSync.kind, 'revoked-by-idp');
   }
-  // A sync whose time was overwritten is no evidence. But it may have happened, so no repair gives the name back.
-  const maySync =
-    trace.syncedAt > (now.sync === 'due' ? 0 : latest.plannedAt) || (trace.hidesSync && it.isRecordedAsIdps);
   return lost(it, latest, latest.course === 'undoing' ? 'store' : maySync ? 'leave-to-idp' : 'name');
 }
 
@@ -201,6 +199,11 @@ function writerOf({ entries, group }: Case): Entry | undefined {
 /** A revocation does not concern a run that has migrated the membership again since. */
 function isRevokedFor({ plannedAt }: Entry, { revocation }: Trace): boolean {
   return revocation !== undefined && (revocation.supersededAt ?? Infinity) > plannedAt;
+}
+
+/** A sync whose time was overwritten is no evidence. But it may have happened, so no repair gives a name back. */
+function hidesSync({ trace, isRecordedAsIdps }: Case): boolean {
+  return trace.hidesSync && isRecordedAsIdps;
 }
 
 function fateIn(entry: Entry, { group }: Case): string | undefined {

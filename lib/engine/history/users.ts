@@ -131,8 +131,12 @@ function priorOf(user: PlannedUser, outcomes: Outcome[] | undefined): ExternalSt
   return outcomes?.find((outcome) => outcome.found)?.found ?? user.state;
 }
 
+export function isHandedOver(outcomes: Outcome[] | undefined): boolean {
+  return wentAsAsked(outcomes, ...HANDED_OVER);
+}
+
 function handoverOf(outcomes: Outcome[] | undefined): Pick<UserRecord, 'handover' | 'notHandedOver'> {
-  if (!wentAsAsked(outcomes, ...HANDED_OVER)) return { notHandedOver: remarksIn(...(outcomes ?? [])) };
+  if (!isHandedOver(outcomes)) return { notHandedOver: remarksIn(...(outcomes ?? [])) };
   const losses = groupsWith(outcomes, 'difference-accepted').filter((change) => change.startsWith(LOSES));
   return {
     handover: { ending: groupsWith(outcomes, 'names-end'), lost: losses.map((loss) => loss.slice(LOSES.length)) },

@@ -1,6 +1,13 @@
 import { hasTrait } from '../../engine/findings/catalogue';
 import { namesLeadingTo } from '../../engine/history/judge-membership';
-import { hasOutcome, remarksIn, userRecords, type Remark, type UserRecord } from '../../engine/history/journal';
+import {
+  hasOutcome,
+  isHandedOver,
+  remarksIn,
+  userRecords,
+  type Remark,
+  type UserRecord,
+} from '../../engine/history/journal';
 import { twinName } from '../../engine/plan/spec';
 import { task as newTask, type Task } from '../../engine/run/agenda';
 import { headerOf, moveOn, type Phase } from '../../engine/run/phase';
@@ -38,7 +45,9 @@ export const handOver = writing<'hand-over'>({
   things: 'hand-over(s)',
   // `candidatesOf` decides whom to send.
   retriesIf: () => true,
-  keepsEarlierOn: 'unchanged',
+  // A hand-over is never taken back, whatever a later one finds.
+  keepsEarlier: ({ handover }, outcome) =>
+    outcome.code === 'unchanged' || (handover !== undefined && !isHandedOver([outcome])),
   items: async (work, records) =>
     (await candidatesOf(work, records)).map((each) => (each?.left ? undefined : each?.item)),
   header,

@@ -52,8 +52,8 @@ export interface Writing<Route extends WriteRoute = WriteRoute> {
   retries?: string[];
   /** Like `retries`, for outcomes where the code alone is not enough to decide. */
   retriesIf?(outcomes: Outcome[] | undefined): boolean;
-  /** With this outcome, a row that is sent again keeps what the journal already has for it. */
-  keepsEarlierOn?: string;
+  /** Whether a row that is sent again keeps its record in the journal, in spite of this outcome. */
+  keepsEarlier?(record: RecordOf<Route>, outcome: Outcome): boolean;
   /**
    * Set for a write that visits scattered rows, in any order. Its position then does not show which rows are done, so
    * the journal records each successful row with this code. Other writes go through their table once, in order.
@@ -94,7 +94,8 @@ export function writing<Route extends WriteRoute>(given: Writing<Route>): Write<
   const writeBatch: Phase<WriteRoute> = async (work) => {
     const { run, task, plan } = work;
     const { chunk } = task;
-    const items = await step.items(work, await recordsOf(work, chunk));
+    const records = await recordsOf(work, chunk);
+    const items = await step.items(work, records);
     const pending = await findPending(work, step, items);
     const hasOtherPods = run.pods?.wereSeveral === true && !task.receiptOnly;
     const span = { from: task.row, to: pending[work.size]?.row ?? items.length };
@@ -102,7 +103,7 @@ export function writing<Route extends WriteRoute>(given: Writing<Route>): Write<
     if (barrier && !(await barrier(work, span))) return NOT_YET;
 
     const receipt = pending.length > 0 ? await send(work, step, pending) : undefined;
-    const outcomes = receipt ? await record(work, step, pending, receipt) : [];
+    const outcomes = receipt ? await record(work, step, { records, pending }, receipt) : [];
 
     const done = receipt?.done ?? 0;
     const to = pending[done]?.row ?? items.length;
@@ -170,7 +171,12 @@ function isAssumedDoneInDoubt({ route, scattered }: Writing): boolean {
 }
 
 /** Puts a receipt into the journal, the findings and the counts, and returns its outcomes by row. */
-async function record(work: Work<WriteRoute>, step: Writing, pending: Pending[], receipt: Receipt): Promise<Outcome[]> {
+async function record(
+  work: Work<WriteRoute>,
+  step: Writing,
+  { records, pending }: { records: RecordOf<WriteRoute>[]; pending: Pending[] },
+  receipt: Receipt,
+): Promise<Outcome[]> {
   const { run, task, plan, settings } = work;
   const reported = new Set(receipt.outcomes.map(({ index }) => index));
   const silent = pending
@@ -181,12 +187,15 @@ async function record(work: Work<WriteRoute>, step: Writing, pending: Pending[],
   const outcomes = [...receipt.outcomes, ...silent].flatMap((outcome) => {
     const sent = pending[outcome.index];
     if (!sent) throw new Error(`the receipt names item ${outcome.index} of ${pending.length}`);
-    if (outcome.code === step.keepsEarlierOn && hasReached(run, step.route, task.chunk, sent.row)) return [];
     // The validation after the rollback reports these, for as long as they last.
     if (!isUndecided([outcome])) work.report(describe(outcome, sent.item));
     return { ...outcome, index: sent.row };
   });
-  await plan.amend(step.route, task.chunk, outcomes);
+  const isNews = (outcome: Outcome): boolean => {
+    const earlier = hasReached(run, step.route, task.chunk, outcome.index) ? records[outcome.index] : undefined;
+    return !earlier || !step.keepsEarlier?.(earlier, outcome);
+  };
+  await plan.amend(step.route, task.chunk, outcomes.filter(isNews));
   run.counts[step.counts] = (run.counts[step.counts] ?? 0) + receipt.changed;
   // A write makes the last verdict outdated. Only a hand-over changes nothing that the verdict covers.
   if (mayHaveChanged(receipt) && step.route !== 'hand-over') {

@@ -122,6 +122,13 @@ export class Person {
     this.foundSyncedBy.clear();
     Object.assign(this, { exists: false, isIdps: this.isKnownAsIdps, sent: undefined });
     for (const each of this.migrated) each.isSynced = false;
+    for (const { group } of this.migrated) this.loseName(group);
+  }
+
+  /** What the operator has accepted at the hand-over stays accepted, also if the name goes before the sync. */
+  loseName(group: string) {
+    this.granted.delete(group);
+    for (const each of this.migrationsOf(group)) if (each.isGivenUp) each.endedBy ??= 'idp';
   }
 
   private loseNames() {

@@ -43,7 +43,10 @@ export function falseAlarms(audit: Audit, { findings, stop, validationFailure }:
   return codes.length > 0 ? codes : [(validationFailure ?? stop)?.message ?? 'no reason'];
 }
 
-/** The IdP's users are never set ahead, and get no names but those that `mayGet` allows. */
+/**
+ * The IdP's users are never set ahead, and get no names but those that `mayGet` allows. A run cannot know
+ * one who is local again from a stranger. If it holds that user back, the site must not be verified.
+ */
 export function takenFromIdp(
   { people }: Statement,
   before: Picture,
@@ -51,7 +54,7 @@ export function takenFromIdp(
   mayGet: (person: Person, name: string) => boolean,
 ): string[] {
   return people
-    .filter(({ isIdps }) => isIdps)
+    .filter(({ id, isIdps }) => isIdps && before.isExternal(id))
     .flatMap((person) => [
       ...(after.isAhead(person.id) && !before.isAhead(person.id) ? [`set ahead: ${person.id}`] : []),
       ...without(after.names(person.id), before.names(person.id))

@@ -52,9 +52,9 @@ export const DAMAGE = {
   'lose-name': onMembership(
     'lose-name',
     ({ now }, { id, sent }, group) => !sent && now.holds(id, group),
-    async (life, { id, granted }, group, dice) => {
-      await setNames(life, dice, id, without(life.now.names(id), [group]));
-      granted.delete(group);
+    async (life, person, group, dice) => {
+      await setNames(life, dice, person.id, without(life.now.names(person.id), [group]));
+      person.loseName(group);
     },
   ),
 

@@ -54,7 +54,12 @@ const handOver =
       life.seen.push('hand-over that migrated a stored membership');
     }
     noteProgress(statement, run, { before: audit.now, after });
-    if (idp) noteExport(life, run, taken, after, idp);
+    // With the timestamps of now, the export is compared for everyone whose first sync is still to come.
+    const awaited = statement.people.filter(
+      (each) => run.timestamps === 'now' && each.convertedBy.has(run) && !each.sent && after.willSync(each.id),
+    );
+    const isLeft = ({ id }: Person) => view.findings.some((each) => each.id === id && /^idp-would/.test(each.code));
+    if (idp) noteExport(life, run, [...taken, ...awaited.filter((each) => !isLeft(each))], after, idp);
     life.compare(after);
     await conclude(life, view, askedAt);
   };

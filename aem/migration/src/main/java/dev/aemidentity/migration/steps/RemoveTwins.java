@@ -33,7 +33,7 @@ public final class RemoveTwins implements Step<RemoveTwins.Item> {
             Identity twin = view.twins.find(item.value.group());
             boolean nested = twin != null && group != null && view.directory.isStoredIn(twin, group);
             if (twin == null || !nested && !item.value.created()) {
-                item.report("unchanged");
+                item.report(group != null && locksOut(view, item.value, group) ? "twin-kept" : "unchanged");
             } else if (isInUse(view, item.value, twin)
                     || nested && attempt.isDoubtful() && carries(view, twin, group)) {
                 item.report("twin-kept");
@@ -63,6 +63,17 @@ public final class RemoveTwins implements Step<RemoveTwins.Item> {
         for (Identity holder : view.directory.holdersOf(twin.id(), Twins.MAX_HOLDERS)) {
             Set<String> stored = view.principals.compose(view.directory.storedGroupsOf(holder), ExternalState.LOCAL);
             if (!stored.contains(group.principal())) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** Whether someone who joined after the run needs the missing twin. It then stays the run's to watch and repair. */
+    private static boolean locksOut(View view, Item item, Identity group) throws RepositoryException {
+        Set<String> formerHolders = Set.copyOf(item.holders());
+        for (Identity holder : view.directory.holdersOf(view.nameOf(group.id()), Twins.MAX_HOLDERS)) {
+            if (!formerHolders.contains(holder.id()) && view.lacks(holder, group)) {
                 return true;
             }
         }
