@@ -52,6 +52,13 @@ describe('a later run', () => {
     expect([await readers('news'), await logIn('ann', 'news'), await logIn('ann')]).toEqual([['ann'], 'news', '']);
   });
 
+  it('leaves a user who is local again to the repair', async () => {
+    await handedOver();
+    await recreate('ann');
+    await validate();
+    expect(await rig.plan()).toMatchObject({ counts: { usersToConvert: 0 } });
+  });
+
   it('writes no name for a user whose timestamps other code has set ahead', async () => {
     await handedOver();
     await rig.sandbox.load({ users: [{ id: 'ann', ...AHEAD }] });

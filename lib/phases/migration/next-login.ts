@@ -47,14 +47,17 @@ export async function findIdpsUsers(
   users: UserFacts[],
   migrated: Set<string>,
 ): Promise<Set<UserFacts>> {
-  const heldBack = users.filter((user) => user.sync === 'held-back' && plannedConversion(user, migrated, plan.spec));
-  const runs = heldBack.length > 0 ? (await site.survey()).runs : [];
+  // Each page has local users. Their histories are read only if a validation has shown that one may be local again.
+  const hasErrors = Boolean((await site.latestValidation())?.failingRuns?.length);
+  const mayBeIdps = ({ sync }: UserFacts): boolean => sync === 'held-back' || (sync === 'none' && hasErrors);
+  const unclear = users.filter((user) => mayBeIdps(user) && plannedConversion(user, migrated, plan.spec));
+  const runs = unclear.length > 0 ? (await site.survey()).runs : [];
   const mayHaveIdps = runs.some(
     ({ run, plan: { spec } }) => run.reach['hand-over'] ?? run.counts.usersOfIdp ?? spec.timestamps === 'now',
   );
   const histories = await readHistories(
     mayHaveIdps ? runs : [],
-    heldBack.map(({ id }) => id),
+    unclear.map(({ id }) => id),
   );
   return new Set(users.filter(({ id, sync }) => sync === 'due' || belongsToIdp(histories.get(id.toLowerCase()) ?? [])));
 }

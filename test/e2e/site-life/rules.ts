@@ -43,10 +43,7 @@ export function falseAlarms(audit: Audit, { findings, stop, validationFailure }:
   return codes.length > 0 ? codes : [(validationFailure ?? stop)?.message ?? 'no reason'];
 }
 
-/**
- * The IdP's users are never set ahead, and get no names but those that `mayGet` allows. A run cannot know
- * one who is local again from a stranger. If it holds that user back, the site must not be verified.
- */
+/** The IdP's users are never set ahead, and get no names but those that `mayGet` allows. */
 export function takenFromIdp(
   { people }: Statement,
   before: Picture,
@@ -54,7 +51,7 @@ export function takenFromIdp(
   mayGet: (person: Person, name: string) => boolean,
 ): string[] {
   return people
-    .filter(({ id, isIdps }) => isIdps && before.isExternal(id))
+    .filter(({ isIdps }) => isIdps)
     .flatMap((person) => [
       ...(after.isAhead(person.id) && !before.isAhead(person.id) ? [`set ahead: ${person.id}`] : []),
       ...without(after.names(person.id), before.names(person.id))
