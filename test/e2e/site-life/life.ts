@@ -8,7 +8,7 @@ import { GROUPS, USERS, VAULT } from './cast';
 import { endCustody } from './custody';
 import { Desk } from './desk';
 import type { Dice } from './dice';
-import type { Person } from './person';
+import type { Person, Run } from './person';
 import { Picture } from './picture';
 import * as rules from './rules';
 import { Statement } from './statement';
@@ -79,11 +79,14 @@ export class Life {
   }
 
   /** Judges what a command has done, before the statement hears of it. */
-  async lookAfterCommand(mayGet: (person: Person, name: string) => boolean = () => false): Promise<Picture> {
+  async lookAfterCommand(
+    mayGet: (person: Person, name: string) => boolean = () => false,
+    undone?: Run,
+  ): Promise<Picture> {
     const { statement, audit } = this;
     const after = await this.look();
     this.require('No command harms anybody', rules.harm(audit, after));
-    this.require("The IdP's users stay the IdP's", rules.takenFromIdp(statement, audit.now, after, mayGet));
+    this.require("The IdP's users stay the IdP's", rules.takenFromIdp(statement, audit.now, after, mayGet, undone));
     this.require('No command stores a membership that has ended', rules.wronglyStored(statement, audit, after));
     return after;
   }

@@ -49,9 +49,12 @@ export function takenFromIdp(
   before: Picture,
   after: Picture,
   mayGet: (person: Person, name: string) => boolean,
+  undone?: Run,
 ): string[] {
+  // Until the first sync, a rollback undoes its own run's hand-over with all the rest.
+  const isTakenBack = ({ sent, handedOverBy }: Person) => !sent && handedOverBy.size === 1 && handedOverBy.has(undone!);
   return people
-    .filter(({ isIdps }) => isIdps)
+    .filter((person) => person.isIdps && !isTakenBack(person))
     .flatMap((person) => [
       ...(after.isAhead(person.id) && !before.isAhead(person.id) ? [`set ahead: ${person.id}`] : []),
       ...without(after.names(person.id), before.names(person.id))
@@ -86,7 +89,9 @@ export function givenBack(before: Audit, after: Picture): Fault[] {
 export function unmended(statement: Statement, audit: Audit): string[] {
   const { now, faults, accepted } = audit;
   const wouldAdmit = ({ name, group }: Fault) =>
-    now.nests(name!, VAULT) || statement.people.some(({ id }) => now.holds(id, name!) && !audit.isDue(id, group!));
+    now.nests(name!, VAULT) ||
+    statement.deletedInVault.has(name!) ||
+    statement.people.some(({ id }) => now.holds(id, name!) && !audit.isDue(id, group!));
   const isNameUseless = (group: string) =>
     now.nests(group, VAULT) ||
     [...faults, ...accepted].some((each) => each.kind === 'unlinked' && each.group === group);

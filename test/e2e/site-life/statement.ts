@@ -13,6 +13,8 @@ export interface Nesting {
  * membership from one ground to another (`custody.ts`), but never adds or ends one.
  */
 export class Statement {
+  /** Deleted twins and links whose ID the vault still lists, which no dump shows. A new one would give the vault. */
+  readonly deletedInVault = new Set<string>();
   readonly everybody = [...USERS, NEWCOMER].map((id) => new Person(id));
   readonly groups = new Set(GROUPS);
   readonly nestings = new Map<string, Nesting>();

@@ -29,6 +29,7 @@ export const DAMAGE = {
   }),
 
   'delete-twin': onOne('delete-twin', nestedNames, async (life, name, dice) => {
+    if (life.now.nests(name, VAULT)) life.statement.deletedInVault.add(name);
     await somePod(life, dice).remove([inAem(name)]);
     dropNesting(life, name);
   }),

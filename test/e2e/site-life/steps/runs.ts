@@ -128,7 +128,7 @@ const rollBack =
       return life.validate();
     }
 
-    const after = await life.lookAfterCommand();
+    const after = await life.lookAfterCommand(undefined, run);
     if (!restoreAll && run.end !== 'undone') requireNothingGivenBack(life, after);
     life.require('A rollback stores the members again', rules.unrestored(statement, run, audit, after, restoreAll));
     if (statement.people.some(({ handedOverBy }) => handedOverBy.has(run)))

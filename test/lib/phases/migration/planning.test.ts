@@ -25,8 +25,9 @@ it("cuts a canary's memberships into chunks of 10,000, in the order of their gro
   }));
   const run = firstCheckpoint('run-1', 'plan', [], startingPace(0));
   const aem = { pageUsers: async () => ({ items }) };
+  const site = { latestValidation: async () => undefined };
 
-  await planUsers({ run, task: task('plan-users'), plan, records, aem, size: 10_000, report: jest.fn() } as any);
+  await planUsers({ run, task: task('plan-users'), plan, records, site, aem, size: 10_000, report: jest.fn() } as any);
 
   expect(plan.chunks('memberships').map(({ rows }) => rows)).toEqual([10_000, 10_000, 5_000]);
   expect(run.counts.membershipsToRemove).toBe(25_000);
